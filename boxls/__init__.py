@@ -1,0 +1,1 @@
+"""Find transiting planets with the box-fitting least squares search."""

@@ -1,0 +1,46 @@
+"""Settings, kept by astropy's configuration system."""
+
+import os
+
+from astropy.config import ConfigItem, ConfigNamespace
+
+
+class Conf(ConfigNamespace):
+    """Configuration parameters for `boxls`."""
+
+    n_threads = ConfigItem(
+        0,
+        "Threads for one spectrum. 0 means OMP_NUM_THREADS if that is set, "
+        "else the cores that this process may use.",
+        cfgtype="integer(min=0)",
+    )
+    progress_bar = ConfigItem(True, "Show a bar for long runs in a terminal or a notebook.")
+    max_frequencies = ConfigItem(
+        50_000_000, "Largest frequency grid that is accepted.", cfgtype="integer(min=1)"
+    )
+    max_file_size = ConfigItem(
+        1_000_000_000,
+        "Largest file that read() accepts, in bytes after decompression.",
+        cfgtype="integer(min=1)",
+    )
+
+
+conf = Conf()
+
+
+def thread_count() -> int:
+    """The number of threads that `conf.n_threads` stands for."""
+    if conf.n_threads:
+        return int(conf.n_threads)
+    # OpenMP allows a list, one count for each level of nesting.
+    outermost = os.environ.get("OMP_NUM_THREADS", "").split(",")[0].strip()
+    if outermost.isdecimal() and int(outermost) > 0:
+        return int(outermost)
+    return usable_cores()
+
+
+def usable_cores() -> int:
+    """The cores that this process may run on."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
