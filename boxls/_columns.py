@@ -30,7 +30,7 @@ _MAGNITUDE = re.compile(r"(?<!i)mag(?!n)|magnitude")  # But not "image" or "magn
 
 def find_time(names: Sequence[str]) -> str | None:
     """The time column, which may state an offset as ``BJD - 2457000`` does."""
-    plain = [_OFFSET.sub("", name) for name in names]
+    plain = [_OFFSET.sub("", _BRACKETED.sub("", name)) for name in names]
     found = _first_of(_TIMES, plain)
     return None if found is None else names[plain.index(found)]
 
@@ -45,6 +45,8 @@ def find_signal(names: Sequence[str]) -> str | None:
         for name in names
         if (is_flux_name(name) or is_magnitude_name(name)) and name not in errors
     ]
+    if not alike and "x" not in map(_key, names):  # Beside x, y is a position.
+        return _first_of(["y"], names)
     return alike[0] if len(alike) == 1 and not _is_error_name(alike[0]) else None
 
 

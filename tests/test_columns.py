@@ -13,6 +13,8 @@ from boxls._columns import find_error, find_named, find_signal, find_time, is_ma
         (["t", "Vmag", "e_Vmag", "image"], "Vmag"),
         (["t", "Vmag", "Rmag"], None),
         (["t", "flux_err"], None),
+        (["t", "y", "dy"], "y"),
+        (["t", "x", "y"], None),
         (["t", "velocity"], None),
     ],
 )
