@@ -1,0 +1,92 @@
+"""Tell flux from magnitudes, and put the values and their errors in one unit."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+from astropy import units as u
+from numpy.typing import NDArray
+
+from .._columns import is_flux_name, is_magnitude_name
+from .raw_table import RawTable
+from .selection import Selection
+
+_FAINTEST_MAGNITUDE = 40
+_LEAST_LIKELY_MAGNITUDE = 2
+_NORMALISED_WITHIN = 0.02
+_NO_MEASUREMENT = (99, 999, 9999)
+_MILLIMAGNITUDES = re.compile(r"(?<![a-z])(mmag|millimag)", re.IGNORECASE)
+
+
+class Brightness(NamedTuple):
+    """The measurements, with NaN for missing ones."""
+
+    values: NDArray[np.float64]
+    errors: NDArray[np.float64] | None
+    unit: u.UnitBase | None
+    is_magnitude: bool
+
+
+def read_brightness(raw: RawTable, columns: Selection, magnitudes: bool | None) -> Brightness:
+    """The signal and error columns; ``magnitudes`` overrules whatever the file says."""
+    values = raw.numbers(columns.signal, "signal")
+    errors = None if columns.error is None else raw.numbers(columns.error, "error")
+    finite = values[np.isfinite(values)]
+    if not finite.size:
+        raise ValueError(f"column {columns.signal!r} has no values; choose another with signal=")
+    if magnitudes is None:
+        magnitudes = _stated_kind(raw, columns.signal)
+    if magnitudes is None:
+        magnitudes = _kind_from_values(raw, columns.signal, finite)
+
+    unit = _unit(raw, columns.signal)
+    error_unit = _unit(raw, columns.error) if columns.error else None
+    if errors is not None and unit is not None and error_unit is not None:
+        if not error_unit.is_equivalent(unit):
+            raise ValueError(
+                f"column {columns.signal!r} is in {unit} but its errors, {columns.error!r}, are "
+                f"in {error_unit}; choose others with error=, or none with error=False"
+            )
+        errors = errors * error_unit.to(unit)
+
+    is_in_magnitudes = unit is not None and unit.is_equivalent(u.mag)
+    if not magnitudes:
+        return Brightness(values, errors, None if is_in_magnitudes else unit, False)
+    scale = unit.to(u.mag) if unit is not None and is_in_magnitudes else 1.0
+    values = values * scale
+    if np.median(np.abs(finite)) * scale < _FAINTEST_MAGNITUDE:
+        values[np.isin(np.trunc(np.abs(values)), _NO_MEASUREMENT)] = np.nan
+    return Brightness(values, None if errors is None else errors * scale, u.mag, True)
+
+
+def _unit(raw: RawTable, name: str) -> u.UnitBase | None:
+    unit = raw.unit(name)
+    if isinstance(unit, u.MagUnit):
+        return u.mag
+    return u.mmag if unit is None and _MILLIMAGNITUDES.search(raw.label(name)) else unit
+
+
+def _stated_kind(raw: RawTable, name: str) -> bool | None:
+    """Whether the file says that the column is in magnitudes; None if it does not say."""
+    unit = _unit(raw, name)
+    if unit is not None and unit.is_equivalent(u.mag):
+        return True
+    if re.search(r"[(\[]\s*mags?\s*[)\]]", name, re.IGNORECASE):
+        return True
+    for label in (raw.label(name), raw.table[name].info.description or ""):
+        if is_flux_name(label) or is_magnitude_name(label):
+            return is_magnitude_name(label)
+    return None if unit in (None, u.dimensionless_unscaled) else False
+
+
+def _kind_from_values(raw: RawTable, name: str, values: NDArray[np.float64]) -> bool:
+    median = np.median(values)
+    if abs(median - 1) < _NORMALISED_WITHIN or np.median(np.abs(values)) > _FAINTEST_MAGNITUDE:
+        return False
+    guess = bool(abs(median) > _LEAST_LIKELY_MAGNITUDE)
+    raw.cautions.append(
+        f"nothing says whether column {name!r}, with a median of {median:.4g}, is flux or "
+        f"magnitudes; it was taken as {'magnitudes' if guess else 'flux'}. "
+        f"Give magnitudes={guess} to confirm that, or magnitudes={not guess} to correct it"
+    )
+    return guess

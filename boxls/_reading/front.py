@@ -1,0 +1,77 @@
+"""The public function."""
+
+import os
+from collections.abc import Iterable
+
+from astropy.timeseries import TimeSeries
+
+from .curve import read_curve
+from .selection import Request
+from .series import build_series
+
+
+def read(
+    path_or_paths: str | os.PathLike[str] | Iterable[str | os.PathLike[str]],
+    *,
+    time: str | int | None = None,
+    signal: str | int | None = None,
+    error: str | int | None = None,
+    magnitudes: bool | None = None,
+) -> TimeSeries:
+    """Read a light curve from one file, or join several files of one star.
+
+    Parameters
+    ----------
+    path_or_paths : path-like or iterable of path-like
+        Local files: FITS tables (with the quality flags of Kepler, K2 and TESS applied), ECSV,
+        IPAC, CSV or other delimited text, each of which may be compressed. Of several files,
+        each one's flux is divided by its median, or its magnitudes are shifted to a common one.
+    time, signal : str or int, optional
+        The columns of time and of flux or magnitudes, by name or by number from 0. By default,
+        those with the usual names or, in a file without a header, the first two.
+    error : str, int or False, optional
+        The column of the signal's errors, or `False` for none. By default, the one named after
+        the signal or, in a file without a header, the third.
+    magnitudes : bool, optional
+        Whether the signal is in magnitudes. By default its unit, its name or its values decide.
+
+    Returns
+    -------
+    `~astropy.timeseries.TimeSeries`
+        The rows that have a time and a signal, sorted by time. The columns are ``time``, ``flux``
+        or ``mag``, ``flux_err`` or ``mag_err`` if there are errors, and ``segment``, the file's
+        number from 0. A single file keeps its other columns. ``meta["read_summary"]`` says in one
+        line what was taken.
+
+    Raises
+    ------
+    OSError
+        If a file cannot be opened.
+    ValueError
+        If a file is ambiguous, damaged, not a light curve, or larger than
+        ``boxls.conf.max_file_size``.
+
+    Warns
+    -----
+    BoxlsWarning
+        If something had to be guessed. The message names the option that settles it.
+    """
+    request = Request(time, signal, error, magnitudes)
+    return build_series([read_curve(path, request) for path in _paths(path_or_paths)])
+
+
+def _paths(given: object) -> list[str]:
+    if isinstance(given, str | bytes | os.PathLike):
+        given = [given]
+    # An open file is iterable too, and its lines are no paths.
+    if hasattr(given, "read") or not isinstance(given, Iterable):
+        raise TypeError(f"read() takes a path or a list of paths, not {type(given).__name__}")
+    paths = [os.fsdecode(path) for path in given]
+    if not paths:
+        raise ValueError("no files were given; if they came from a pattern, it matched nothing")
+    seen = set()
+    for path in paths:
+        if (real_path := os.path.realpath(path)) in seen:
+            raise ValueError(f"{path}: it is given twice, which would count each point twice")
+        seen.add(real_path)
+    return paths

@@ -1,0 +1,113 @@
+"""Find the columns' names in the lines above the data."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from .._columns import find_error, find_signal, find_time
+from .cells import is_value
+from .rows import DELIMITERS, WHITESPACE, Line, Rows, split
+
+_LEAD_IN = re.compile(r"^\s*(columns?|fields|format)\s*[:=]", re.IGNORECASE)
+# A name keeps its offset and its unit, as in "BJD - 2457000 (d)".
+_SPACED_NAME = re.compile(r"\S+(?: ?- ?\d[\d.]*)?(?: +(?:\(.*?\)|\[.*?\]))?")
+_DATE_THEN_TIME = re.compile(r"\b(date)\s+(time)\b", re.IGNORECASE)
+_NUMBERED_NAME = re.compile(r"\s*(?:col(?:umn)?\.?\s*)?(\d+)[\s:.)=-]+([^\W\d]\S*)(.*)", re.I)
+_PROSE = {"=", ":", "and", "are", "for", "from", "in", "is", "of", "the", "versus", "vs", "with"}
+_LINES_SEARCHED = 200
+
+
+@dataclass
+class Header:
+    """What a file says about its columns, from the left. Any list may be short or empty."""
+
+    names: list[str] = field(default_factory=list)
+    units: list[str] = field(default_factory=list)
+    descriptions: list[str] = field(default_factory=list)
+    doubt: str = ""
+
+
+def find_header(rows: Rows) -> Header:
+    """The line that best names the columns, or a list of them in the comments."""
+    width = len(rows.cells[0])
+    lines = rows.preamble[-_LINES_SEARCHED:]
+    options = [
+        (line, names)
+        for line in lines
+        for names in _readings(line, rows.delimiter)
+        if _is_header(line, names, is_last=line is lines[-1], width=width)
+    ]
+    fitting = [option for option in options if width <= len(option[1]) <= rows.longest]
+    if fitting:
+        line, names = max(fitting, key=lambda option: (_usual_count(option[1]), option[0].number))
+        return Header(names, _units_below(line, rows, len(names)))
+    if listed := _numbered_list(rows.preamble, width):
+        return listed
+    if options:
+        line, names = min(options, key=lambda option: (-option[0].number, len(option[1]) > width))
+        return _mismatched(line, names, rows)
+    return Header()
+
+
+def _readings(line: Line, delimiter: str) -> Iterator[list[str]]:
+    """Ways to split the line, since a header is often typed with another delimiter."""
+    text = _LEAD_IN.sub("", line.text)
+    names = split(text, delimiter)
+    yield names
+    if names and not names[-1]:
+        yield names[:-1]
+    if delimiter in (WHITESPACE, "\t") or len(names) == 1:
+        yield from (split(text, other) for other in DELIMITERS)
+        yield re.split(r"\s{2,}", text.strip())
+        yield _SPACED_NAME.findall(text)
+        yield _SPACED_NAME.findall(_DATE_THEN_TIME.sub(r"\1_\2", text))
+
+
+def _is_header(line: Line, names: list[str], *, is_last: bool, width: int) -> bool:
+    words = [name for name in names if name and not is_value(name)]
+    # A spreadsheet pads a title with empty cells.
+    if len(words) < 2 or any(word.lower() in _PROSE for word in words):
+        return False
+    if find_time(names) and find_signal(names):
+        return True
+    # Unusual names are told from a title or a comment only by their number and two more signs.
+    signs = (is_last, not line.is_comment, _usual_count(names) > 0)
+    return len(names) == width and sum(signs) >= 2
+
+
+def _usual_count(names: list[str]) -> int:
+    signal = find_signal(names)
+    return sum(map(bool, (find_time(names), signal, signal and find_error(names, signal))))
+
+
+def _units_below(header: Line, rows: Rows, width: int) -> list[str]:
+    below = [line for line in rows.preamble if line.number > header.number]
+    units = split(below[0].text, rows.delimiter) if below else []
+    return [unit.strip("()[]") for unit in units] if len(units) == width else []
+
+
+def _numbered_list(lines: list[Line], width: int) -> Header | None:
+    """A run of lines such as ``2 - mag - its description``, one for each column."""
+    entries = [entry for line in lines if (entry := _NUMBERED_NAME.match(line.text))][-width:]
+    if [int(entry[1]) for entry in entries] not in (list(range(width)), list(range(1, width + 1))):
+        return None
+    return Header(
+        names=[entry[2].rstrip(":,") for entry in entries],
+        descriptions=[entry[3].strip(" \t-:") for entry in entries],
+    )
+
+
+def _mismatched(line: Line, names: list[str], rows: Rows) -> Header:
+    width = len(rows.cells[0])
+    counters = [str(number + 1) for number in range(len(rows.cells))]
+    if len(names) == width - 1 and [row[0] for row in rows.cells] == counters:
+        return Header(["", *names])  # R gives its row numbers no name.
+    doubt = f"the header on line {line.number} has {len(names)} names for {width} columns"
+    if len(names) > width:
+        return Header(doubt=doubt)
+    if rows.delimiter == "," and not any("." in cell for cell in rows.cells[0]):
+        raise ValueError(
+            f"{doubt}, as if commas marked both decimals and columns; "
+            "save it with semicolons between the columns, or with decimal points"
+        )
+    return Header(names, doubt=doubt)

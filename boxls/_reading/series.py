@@ -1,0 +1,97 @@
+"""Build the time series, and record how it was read."""
+
+from typing import Any
+
+import numpy as np
+from astropy.table import Column
+from astropy.time import Time
+from astropy.timeseries import TimeSeries
+
+from .._columns import find_error, find_signal
+from .brightness import Brightness
+from .curve import Curve, time_order
+from .joining import join_brightness, join_times
+from .times import has_zero_point
+
+
+def build_series(curves: list[Curve]) -> TimeSeries:
+    """One file's curve with its other columns, or several joined."""
+    segment = np.repeat(np.arange(len(curves)), [len(curve.rows) for curve in curves])
+    if len(curves) == 1:
+        time, brightness, levelling = curves[0].time, curves[0].brightness, ""
+        columns = _standard_columns(brightness, segment)
+        columns |= _other_columns(curves[0], list(columns))
+    else:
+        time = join_times(curves)
+        brightness, levelling = join_brightness(curves)
+        order = time_order(time)
+        time = time[order]
+        columns = {
+            name: column[order] for name, column in _standard_columns(brightness, segment).items()
+        }
+    meta = _provenance(curves, time, brightness, levelling)
+    return TimeSeries(data={"time": time, **columns}, meta=meta, copy=False)
+
+
+def _standard_columns(brightness: Brightness, segment: np.ndarray) -> dict[str, Any]:
+    name = "mag" if brightness.is_magnitude else "flux"
+    columns = {name: Column(brightness.values, unit=brightness.unit)}
+    if brightness.errors is not None:
+        columns[f"{name}_err"] = Column(brightness.errors, unit=brightness.unit)
+    return {**columns, "segment": Column(segment)}
+
+
+def _other_columns(curve: Curve, standard: list[str]) -> dict[str, Any]:
+    """The columns not taken, renamed wherever a search would take them for the standard ones."""
+    signal = standard[0]
+    others: dict[str, Any] = {}
+    for name in curve.raw.table.colnames:
+        if name in curve.columns:
+            continue
+        column = curve.raw.table[name][curve.rows]
+        if isinstance(column, Column):
+            column.unit = curve.raw.unit(name) if curve.raw.is_numeric(name) else None
+        while (
+            name in ("time", *standard, *others)
+            or find_signal([name, signal]) != signal
+            or find_error([name, *standard], signal) == name
+        ):
+            name = f"file_{name}"
+        others[name] = column
+    return others
+
+
+def _provenance(
+    curves: list[Curve], time: Time, brightness: Brightness, levelling: str
+) -> dict[str, str | list[str]]:
+    has_errors = brightness.errors is not None
+    times = [curve.columns.time for curve in curves]
+    signals = [curve.columns.signal for curve in curves]
+    errors = [curve.columns.error or "" for curve in curves] if has_errors else []
+    kind = "magnitudes" if brightness.is_magnitude else "flux"
+
+    source = curves[0].path if len(curves) == 1 else f"{len(curves)} files, each {levelling}"
+    left_out = sum(len(curve.raw.table) for curve in curves) - len(time)
+    system = f"{time.format.upper()}, {time.scale.upper()}"
+    if not all(curve.states_scale for curve in curves):
+        system += " assumed"
+    summary = (
+        f"{source}: {len(time):,} points"
+        + (f" ({left_out:,} flagged or empty left out)" if left_out else "")
+        + f"; time from {_either(times)} "
+        + f"({system if has_zero_point(time) else 'days, zero point not stated'}), "
+        + f"{kind} from {_either(signals)}, "
+        + (f"errors from {_either(errors)}" if has_errors else "no errors")
+    )
+    return {
+        "files": [curve.path for curve in curves],
+        "time_columns": times,
+        "signal_columns": signals,
+        "error_columns": errors,
+        "signal_kind": kind,
+        "read_summary": "".join(char if char.isprintable() else "?" for char in summary),
+    }
+
+
+def _either(names: list[str]) -> str:
+    return " or ".join(dict.fromkeys(names))
