@@ -1,0 +1,27 @@
+import numpy as np
+from numpy.typing import NDArray
+
+BINS_PER_BOX: int
+MAX_BINS: int
+MAX_CYCLES: int
+TIE_TOLERANCE: float
+WEIGHT_FLOOR: float
+
+def instruction_sets() -> list[str]: ...
+def spectrum(
+    method: str,
+    instruction_set: str,
+    n_bins: int,
+    time: NDArray[np.float64],
+    signal: NDArray[np.float64],
+    weight: NDArray[np.float64],
+    pairs: NDArray[np.float32],
+    min_weight: float,
+    both_signs: bool,
+    frequency: NDArray[np.float64],
+    q_min: NDArray[np.float64],
+    q_max: NDArray[np.float64],
+    score: NDArray[np.float64],
+    stop: bytearray,
+    /,
+) -> tuple[float, float, float, float]: ...

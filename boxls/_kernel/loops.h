@@ -1,0 +1,78 @@
+/* The inner loops, which loops.c compiles once for each instruction set. */
+#ifndef BOXLS_LOOPS_H
+#define BOXLS_LOOPS_H
+
+#include <string.h>
+
+#include "kernel.h"
+
+/* Loops run over whole blocks, so they need no scalar tail. A block of bins fills eight AVX2
+ * registers. Every profile is followed by a copy of its first block, so a block may start at
+ * any bin without wrapping. */
+#define BLOCK 32
+
+#define MAX_CHILDREN 16
+
+/* A scan returns a score and its position in one integer, the position in these low bits. */
+#define POSITION_BITS 11
+#define MAX_STRETCH (1 << POSITION_BITS)
+
+/* In single precision, 1 - r below this is round-off. */
+#define OUTSIDE_FLOOR 1e-5f
+
+/* Which boxes count. */
+typedef struct {
+    float min_weight;
+    float min_signal; /* 0 for one sign, minus infinity for both */
+} Rules;
+
+struct Loops {
+    const char *name;
+    /* Add points to a profile, at the phases (time - centre) * frequency. */
+    void (*fold)(Bin *profile, int n_bins, const double *time, const Bin *pairs, ptrdiff_t size,
+                 double centre, double frequency);
+    /* profile[i] = the sum over c of children[c][(i + offsets[c]) % n_bins]. */
+    void (*merge)(Bin *profile, int n_bins, const Bin *const *children, const int *offsets,
+                  int n_children);
+    /* Add neighbouring bins in pairs, to give `size` bins with s and r in separate arrays. */
+    void (*halve_profile)(float *s, float *r, const Bin *profile, int size);
+    void (*halve)(float *coarse, const float *fine, int size);
+    /* The best box of four bins, or of three or four, that starts in the first `size` bins. */
+    int32_t (*scan)(const float *s, const float *r, int size, bool with_three, Rules rules);
+    /* For the binned method: raise best[i] to the score of the box from edge i to i + width. */
+    void (*scan_width)(double *best, const double *s_sum, const double *r_sum, int n_bins,
+                       int width, double min_weight, double min_signal);
+};
+
+/* Written with selections alone, so that loops over it vectorise. A division is cheaper here
+ * than comparing cross products, whose branch mispredicts at every new best. */
+static inline float box_score(float s, float r, Rules rules)
+{
+    float signal = s > rules.min_signal ? s : rules.min_signal;
+    float outside = 1 - r > OUTSIDE_FLOOR ? 1 - r : OUTSIDE_FLOOR;
+    float score = signal * signal / (r * outside);
+    return r >= rules.min_weight ? score : 0;
+}
+
+/* A score and its position in one integer. Positive floats order as their bits do, and an
+ * integer maximum vectorises without -ffast-math. */
+static inline int32_t key_of(float score, int position)
+{
+    int32_t bits;
+    memcpy(&bits, &score, sizeof bits);
+    return (bits & -MAX_STRETCH) | position;
+}
+
+static inline int32_t larger_key(int32_t a, int32_t b)
+{
+    return a > b ? a : b;
+}
+
+static inline double precise_box_score(double s, double r, double min_weight, double min_signal)
+{
+    double signal = s > min_signal ? s : min_signal;
+    double score = signal * signal / (r * (1 - r));
+    return ((r >= min_weight) & (1 - r >= WEIGHT_FLOOR)) ? score : 0;
+}
+
+#endif
