@@ -15,7 +15,7 @@ def spectrum(
     time: NDArray[np.float64],
     signal: NDArray[np.float64],
     weight: NDArray[np.float64],
-    pairs: NDArray[np.float32],
+    pairs: NDArray[np.float32] | bytes,
     min_weight: float,
     both_signs: bool,
     frequency: NDArray[np.float64],

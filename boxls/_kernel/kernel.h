@@ -32,7 +32,7 @@ typedef struct {
 
 typedef struct {
     ptrdiff_t size;
-    const double *time;   /* ascending, from 0 */
+    const double *time;   /* ascending, and not negative */
     const double *signal; /* w x, which sums to 0 */
     const double *weight; /* w, which sums to 1 */
     const Bin *pairs;     /* the same two, rounded, for the fast method */

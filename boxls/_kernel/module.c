@@ -17,10 +17,12 @@ static const Loops *find_loops(const char *name)
 }
 
 /* Callers check these with better messages. They are repeated because indices depend on them. */
-static const char *find_fault(const Py_buffer *buffers, const Series *series, const Trials *trials)
+static const char *find_fault(const Py_buffer *buffers, bool needs_pairs, const Series *series,
+                              const Trials *trials)
 {
     for (int i = 0; i < STOP; i++)
-        if (buffers[i].len != buffers[i < FREQUENCY ? TIME : FREQUENCY].len)
+        if (buffers[i].len != buffers[i < FREQUENCY ? TIME : FREQUENCY].len &&
+            (i != PAIRS || needs_pairs))
             return "the arrays differ in length";
     if (series->size < 2 || buffers[STOP].len < 1)
         return "an array is too short";
@@ -61,7 +63,8 @@ static PyObject *spectrum(PyObject *Py_UNUSED(module), PyObject *args)
                            buffers[SCORE].buf,
                            buffers[STOP].buf};
     const Loops *loops = find_loops(instruction_set);
-    const char *fault = find_fault(buffers, &series, &trials);
+    bool is_fast = strcmp(method, "fast") == 0;
+    const char *fault = find_fault(buffers, is_fast, &series, &trials);
     if (!loops)
         fault = "this processor lacks that instruction set";
     if (n_bins < 0 || n_bins == 1 || n_bins > MAX_BINS)
@@ -71,7 +74,7 @@ static PyObject *spectrum(PyObject *Py_UNUSED(module), PyObject *args)
     ExactBox box = {0};
     if (!fault) {
         Py_BEGIN_ALLOW_THREADS
-        if (strcmp(method, "fast") == 0)
+        if (is_fast)
             ok = fast_spectrum(loops, &series, &trials);
         else if (strcmp(method, "binned") == 0)
             ok = binned_spectrum(loops, &series, &trials, n_bins);

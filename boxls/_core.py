@@ -1,0 +1,560 @@
+"""The public class: a thin front that takes units off, delegates, and puts them back on."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar, Self
+
+import astropy.units as u
+import numpy as np
+from astropy.table import Table
+from astropy.timeseries import BasePeriodogram
+
+from ._box import fit_box
+from ._boxes import choose_boxes
+from ._fit import BoxFit
+from ._grid import automatic_grid, check_frequencies, frequency_limits
+from ._inputs import accept, weigh
+from ._methods import METHODS, choose_method
+from ._normalization import Normalization, Summary, check_normalization
+from ._search import SearchResult, find_signals
+from ._series import Floats
+from ._significance.false_alarm import Distribution, peak_distribution
+from ._significance.sde import SdeDistribution
+from ._spectra import Spectra
+from ._units import in_unit
+from ._warnings import warn
+
+
+class BoxFitLS(BasePeriodogram):
+    """The box-fitting least squares search of Kovács, Zucker & Mazeh (2002, A&A 391, 369).
+
+    It has the interface of `~astropy.timeseries.LombScargle`. Results have units if the input
+    has. Masked rows are ignored; so, with a warning, are rows with NaN, infinity or an error
+    that is not positive.
+
+    Parameters
+    ----------
+    t : array-like, `~astropy.units.Quantity`, `~astropy.time.Time` or time series
+        The times; plain numbers are days. Or the whole light curve, as a
+        `~astropy.timeseries.TimeSeries`, `~astropy.timeseries.BinnedTimeSeries` or lightkurve
+        ``LightCurve``.
+    y : array-like, `~astropy.units.Quantity` or str, optional
+        The flux or magnitude. With a time series it is a column name, and by default the usual
+        one (``flux``, ``pdcsap_flux``, ``mag``).
+    dy : float, array-like, `~astropy.units.Quantity` or str, optional
+        The errors of ``y``. With a time series it is a column name, by default the one that
+        goes with ``y``, or False for none. Without errors, the noise is estimated from the data.
+    normalization : {"sr", "sde", "snr", "standard", "model", "log", "psd"}, optional
+        The scale of the power; see :ref:`normalizations`.
+    duty_cycle : pair of float, optional
+        The shortest and longest box, as fractions of the period.
+    duration : pair of float or `~astropy.units.Quantity`, optional
+        The shortest and longest box, as times.
+    stellar_density : float, `~astropy.units.Quantity` or pair, optional
+        The star's density or a range of them; plain numbers are in solar units. Boxes run from
+        0.25 to 3 times a central transit, the shortest at most 0.03 of the period and the
+        longest at most 0.25. Give at most one of these three; the default is the Sun's density.
+    sign : {"dimming", "brightening", "both"}, optional
+        Which boxes count. ``"both"`` is the paper's Eq. 5 as printed.
+    magnitudes : bool, optional
+        Whether larger values of ``y`` are dimmer. By default its unit or column name decides.
+    min_points : float, optional
+        A box needs the weight of this many average points. 0 switches that off.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from boxls import BoxFitLS
+    >>> rng = np.random.default_rng(0)
+    >>> t = rng.uniform(0, 20, 1000)
+    >>> y = 1 - 0.01 * (t % 2 < 0.1) + 0.001 * rng.normal(size=t.size)
+    >>> frequency, power = BoxFitLS(t, y, 0.001).autopower()
+    >>> print(f"{1 / frequency[power.argmax()]:.2f}")
+    2.00
+    """
+
+    #: The values that ``method`` can take in `power`.
+    available_methods: ClassVar[list[str]] = list(METHODS)
+
+    def __init__(
+        self,
+        t: Any,
+        y: Any = None,
+        dy: Any = None,
+        *,
+        normalization: str = "sr",
+        duty_cycle: Any = None,
+        duration: Any = None,
+        stellar_density: Any = None,
+        sign: str = "dimming",
+        magnitudes: bool | None = None,
+        min_points: float = 3,
+    ) -> None:
+        self.normalization = check_normalization(normalization)
+        self._curve = accept(t, y, dy, magnitudes)
+        self._units = self._curve.units
+        self._boxes = choose_boxes(
+            self._units, duty_cycle, duration, stellar_density, sign, min_points
+        )
+        self._series = weigh(self._curve)
+        if min_points >= self._series.size:
+            raise ValueError(f"too few points ({self._series.size}) for min_points={min_points}")
+        self._spectra = Spectra(self._series, self._boxes)
+
+    @classmethod
+    def from_timeseries(
+        cls,
+        timeseries: Table,
+        signal_column_name: str | None = None,
+        uncertainty: Any = None,
+        **kwargs: Any,
+    ) -> Self:
+        """Make a periodogram from a time series, with astropy's arguments.
+
+        Parameters
+        ----------
+        timeseries : `~astropy.timeseries.TimeSeries` or `~astropy.timeseries.BinnedTimeSeries`
+            The light curve.
+        signal_column_name : str, optional
+            The column to search. By default the usual one is taken, with its errors.
+        uncertainty : str, float or `~astropy.units.Quantity`, optional
+            The column of errors, or one error for all. A named signal has none by default.
+        **kwargs
+            Passed to `BoxFitLS`.
+
+        Returns
+        -------
+        `BoxFitLS`
+        """
+        if not isinstance(timeseries, Table):
+            raise TypeError("timeseries must be a TimeSeries or BinnedTimeSeries")
+        if signal_column_name is not None and uncertainty is None:
+            uncertainty = False
+        return cls(timeseries, signal_column_name, uncertainty, **kwargs)
+
+    @property
+    def t(self) -> Any:
+        """The times of the rows in use, in the input's order."""
+        return self._units.times_out(self._curve.in_input_order(self._curve.time))
+
+    @property
+    def y(self) -> Any:
+        """The flux or magnitude of the rows in use."""
+        return self._units.signals_out(self._curve.in_input_order(self._curve.dimness))
+
+    @property
+    def dy(self) -> Any:
+        """The errors of the rows in use, or None."""
+        error = self._curve.error
+        return None if error is None else self._units.depths_out(self._curve.in_input_order(error))
+
+    def autofrequency(
+        self,
+        samples_per_peak: float = 2,
+        nyquist_factor: float | None = None,
+        minimum_frequency: Any = None,
+        maximum_frequency: Any = None,
+        return_freq_limits: bool = False,
+        *,
+        minimum_period: Any = None,
+        maximum_period: Any = None,
+    ) -> Any:
+        """Make a grid fine enough for the shortest box.
+
+        It ascends from one limit to the other in steps of ``q_min / (samples_per_peak *
+        baseline)``, shortened just enough to end on the limit. By default the periods run from
+        0.5 d, or a tenth of the baseline if that is less, to half the baseline.
+
+        Parameters
+        ----------
+        samples_per_peak : float, optional
+            The number of frequencies across the narrowest peak.
+        nyquist_factor : float, optional
+            Sets the highest frequency, unless that is stated, as a multiple of the average
+            Nyquist frequency.
+        minimum_frequency, maximum_frequency : float or `~astropy.units.Quantity`, optional
+            The limits of the grid.
+        return_freq_limits : bool, optional
+            Return only the two limits.
+        minimum_period, maximum_period : float or `~astropy.units.Quantity`, optional
+            The limits, as periods.
+
+        Returns
+        -------
+        `~numpy.ndarray` or `~astropy.units.Quantity`
+            The frequencies.
+        """
+        limits = frequency_limits(
+            self._series,
+            self._boxes,
+            self._units,
+            nyquist_factor=nyquist_factor,
+            minimum_frequency=minimum_frequency,
+            maximum_frequency=maximum_frequency,
+            minimum_period=minimum_period,
+            maximum_period=maximum_period,
+        )
+        if return_freq_limits:
+            return tuple(map(self._units.frequencies_out, limits))
+        grid = automatic_grid(self._series, self._boxes, *limits, samples_per_peak)
+        return self._units.frequencies_out(grid)
+
+    def autopower(
+        self,
+        method: str = "auto",
+        method_kwds: Mapping[str, Any] | None = None,
+        normalization: str | None = None,
+        samples_per_peak: float = 2,
+        nyquist_factor: float | None = None,
+        minimum_frequency: Any = None,
+        maximum_frequency: Any = None,
+        *,
+        minimum_period: Any = None,
+        maximum_period: Any = None,
+    ) -> tuple[Any, Any]:
+        """Compute the spectrum on the automatic grid.
+
+        Parameters
+        ----------
+        method, method_kwds, normalization : optional
+            See `power`.
+        samples_per_peak, nyquist_factor, minimum_frequency, maximum_frequency : optional
+            See `autofrequency`.
+        minimum_period, maximum_period : optional
+            See `autofrequency`.
+
+        Returns
+        -------
+        frequency, power : `~numpy.ndarray` or `~astropy.units.Quantity`
+        """
+        frequency = self.autofrequency(
+            samples_per_peak,
+            nyquist_factor,
+            minimum_frequency,
+            maximum_frequency,
+            minimum_period=minimum_period,
+            maximum_period=maximum_period,
+        )
+        return frequency, self.power(frequency, normalization, method, method_kwds=method_kwds)
+
+    def power(
+        self,
+        frequency: Any,
+        normalization: str | None = None,
+        method: str = "auto",
+        assume_regular_frequency: bool = False,
+        method_kwds: Mapping[str, Any] | None = None,
+    ) -> Any:
+        """Compute the spectrum at the given frequencies.
+
+        Parameters
+        ----------
+        frequency : array-like or `~astropy.units.Quantity`
+            Frequencies (not angular) of any shape, order or spacing.
+        normalization : str, optional
+            Overrides the instance's.
+        method : {"auto", "fast", "binned", "exact", "slow"}, optional
+            See :ref:`methods`.
+        assume_regular_frequency : bool, optional
+            Has no effect, as no method needs a regular grid.
+        method_kwds : dict, optional
+            ``n_bins`` fixes the number of bins of ``"binned"``. ``instruction_set`` (``"avx512"``,
+            ``"avx2"`` or ``"portable"``) overrides the choice of compiled code.
+
+        Returns
+        -------
+        `~numpy.ndarray` or `~astropy.units.Quantity`
+            The power, in the shape of ``frequency``. SR is 0 where no box qualifies.
+        """
+        name = check_normalization(self.normalization if normalization is None else normalization)
+        grid = self._units.frequencies_in(frequency)
+        residue, summary = self._spectra.compute(np.reshape(grid, -1), choose_method(method, method_kwds))
+        scale = self._scale(name, summary)
+        power = scale.apply(residue).reshape(np.shape(grid))
+        return self._units.powers_out(power[()], scale.unit_exponent)
+
+    def fit(self, frequency: Any) -> BoxFit:
+        """Find the best box at one frequency, with its edges placed on the unbinned data.
+
+        Parameters
+        ----------
+        frequency : float or `~astropy.units.Quantity`
+
+        Returns
+        -------
+        `BoxFit`
+            The box that gives the ``"exact"`` power. If none qualifies, the duration and depth
+            are 0.
+        """
+        value = np.asarray(self._units.frequencies_in(frequency))
+        if value.size != 1:
+            raise ValueError(f"frequency must be one value, but its shape is {value.shape}")
+        check_frequencies(self._series, self._boxes, value)
+        return BoxFit(fit_box(self._series, self._boxes, value.item()), self._units)
+
+    def model(self, t: Any, frequency: Any) -> Any:
+        """Evaluate the best box at one frequency.
+
+        Parameters
+        ----------
+        t : array-like, `~astropy.units.Quantity` or `~astropy.time.Time`
+            Times, of the same kind as the data's.
+        frequency : float or `~astropy.units.Quantity`
+
+        Returns
+        -------
+        `~numpy.ndarray` or `~astropy.units.Quantity`
+            ``offset() + design_matrix(frequency, t) @ model_parameters(frequency)``.
+        """
+        return self.fit(frequency).model(t)
+
+    def offset(self) -> Any:
+        """Return the weighted mean of ``y``."""
+        return self._units.signals_out(self._series.mean)
+
+    def model_parameters(self, frequency: Any, units: bool = True) -> Any:
+        """Compute the coefficients of the columns of `design_matrix`.
+
+        Parameters
+        ----------
+        frequency : float or `~astropy.units.Quantity`
+        units : bool, optional
+            Whether to attach the unit of the data, if they have one.
+
+        Returns
+        -------
+        `~numpy.ndarray` or `~astropy.units.Quantity`
+            The level outside transit less `offset`, and the change in ``y`` during transit.
+        """
+        box = self.fit(frequency)._box
+        dimness = np.array([box.level - self._series.mean, box.depth])
+        parameters = dimness if self._units.magnitudes else -dimness
+        return self._units.depths_out(parameters) if units else parameters
+
+    def design_matrix(self, frequency: Any, t: Any = None) -> Floats:
+        """Compute the design matrix of the best box at one frequency.
+
+        Parameters
+        ----------
+        frequency : float or `~astropy.units.Quantity`
+        t : array-like, `~astropy.units.Quantity` or `~astropy.time.Time`, optional
+            By default, the times of the data. Unlike LombScargle's, the rows are never divided
+            by ``dy``.
+
+        Returns
+        -------
+        `~numpy.ndarray`
+            A column of ones, and a column that is 1 in transit and 0 outside.
+        """
+        curve = self._curve
+        time = curve.in_input_order(curve.time) if t is None else self._units.times_in(t)
+        in_transit = self.fit(frequency)._box.shape(np.atleast_1d(time))
+        return np.stack([np.ones_like(in_transit), in_transit], axis=-1)
+
+    def distribution(self, power: Any, cumulative: bool = False, *, frequency: Any = None) -> Any:
+        """Evaluate the paper's distribution for one sample of a noise spectrum (Eq. 7).
+
+        It was fitted so as to describe the highest peak, so only its upper tail is realistic.
+
+        Parameters
+        ----------
+        power : array-like or `~astropy.units.Quantity`
+            In the instance's normalization.
+        cumulative : bool, optional
+            Return the cumulative distribution, not the density.
+        frequency : array-like or `~astropy.units.Quantity`, optional
+            The grid whose spectrum relates the power to the SDE; by default the automatic one.
+
+        Returns
+        -------
+        `~numpy.ndarray`
+        """
+        summary = None
+        if self.normalization != "sde":
+            summary = self._spectra.summary(self._grid(frequency))
+        scale, as_sde = self._scale(self.normalization, summary), self._scale("sde", summary)
+        values = np.asarray(self._units.powers_in(power, scale.unit_exponent))
+        sde = as_sde.apply(np.array(scale.invert(values)))
+        if cumulative:
+            return 1 - SdeDistribution().survival(sde)
+        return SdeDistribution().density(sde) * scale.slope(values) / as_sde.scale
+
+    def false_alarm_probability(
+        self,
+        power: Any,
+        method: str = "sde",
+        samples_per_peak: float = 2,
+        nyquist_factor: float | None = None,
+        minimum_frequency: Any = None,
+        maximum_frequency: Any = None,
+        method_kwds: Mapping[str, Any] | None = None,
+        *,
+        minimum_period: Any = None,
+        maximum_period: Any = None,
+        frequency: Any = None,
+    ) -> Any:
+        """Estimate how often noise alone gives so high a peak anywhere on a grid.
+
+        Parameters
+        ----------
+        power : array-like or `~astropy.units.Quantity`
+            The height of the peak, in the instance's normalization.
+        method : {"sde", "calibrated", "bootstrap"}, optional
+            The paper's fit, a null from this light curve's own noise (the one to use on real
+            data), or resampling. See :ref:`significance`.
+        samples_per_peak, nyquist_factor, minimum_frequency, maximum_frequency : optional
+            The grid that was searched; see `autofrequency`.
+        method_kwds : dict, optional
+            ``a``, ``b`` and ``c`` for ``"sde"``; ``random_seed`` (0) for the other two; and
+            ``n_bootstraps`` (1000) for ``"bootstrap"``.
+        minimum_period, maximum_period : optional
+            See `autofrequency`.
+        frequency : array-like or `~astropy.units.Quantity`, optional
+            The grid itself, in place of the arguments that describe one.
+
+        Returns
+        -------
+        float or `~numpy.ndarray`
+        """
+        values = self._units.powers_in(power, self._scale(self.normalization).unit_exponent)
+        grid = self._grid(
+            frequency,
+            samples_per_peak,
+            nyquist_factor,
+            minimum_frequency,
+            maximum_frequency,
+            minimum_period=minimum_period,
+            maximum_period=maximum_period,
+        )
+        peaks, scale = self._peak_distribution(grid, method, method_kwds)
+        return peaks.probability(scale.invert(np.asarray(values)))[()]
+
+    def false_alarm_level(
+        self,
+        false_alarm_probability: Any,
+        method: str = "sde",
+        samples_per_peak: float = 2,
+        nyquist_factor: float | None = None,
+        minimum_frequency: Any = None,
+        maximum_frequency: Any = None,
+        method_kwds: Mapping[str, Any] | None = None,
+        *,
+        minimum_period: Any = None,
+        maximum_period: Any = None,
+        frequency: Any = None,
+    ) -> Any:
+        """Invert `false_alarm_probability`, whose other arguments this takes.
+
+        Parameters
+        ----------
+        false_alarm_probability : array-like
+            Between 0 and 1.
+
+        Returns
+        -------
+        float, `~numpy.ndarray` or `~astropy.units.Quantity`
+            The power that noise exceeds so often, in the instance's normalization.
+        """
+        probability = np.asarray(in_unit(false_alarm_probability, u.one, "false_alarm_probability"))
+        if not ((probability >= 0) & (probability <= 1)).all():
+            raise ValueError("false_alarm_probability must be between 0 and 1")
+        grid = self._grid(
+            frequency,
+            samples_per_peak,
+            nyquist_factor,
+            minimum_frequency,
+            maximum_frequency,
+            minimum_period=minimum_period,
+            maximum_period=maximum_period,
+        )
+        peaks, scale = self._peak_distribution(grid, method, method_kwds)
+        level = scale.apply(np.array(peaks.level(probability)))
+        return self._units.powers_out(level[()], scale.unit_exponent)
+
+    def search(
+        self,
+        frequency: Any = None,
+        *,
+        max_signals: int = 1,
+        false_alarm_threshold: float = 0.01,
+        random_seed: int = 0,
+        samples_per_peak: float = 2,
+        nyquist_factor: float | None = None,
+        minimum_frequency: Any = None,
+        maximum_frequency: Any = None,
+        minimum_period: Any = None,
+        maximum_period: Any = None,
+    ) -> SearchResult:
+        """Find, fit and check the significant signals, one after another; see :ref:`search`.
+
+        Parameters
+        ----------
+        frequency : array-like or `~astropy.units.Quantity`, optional
+            The grid to search; by default the automatic one.
+        max_signals : int, optional
+            The most candidates to report, up to 100.
+        false_alarm_threshold : float, optional
+            The search stops at a signal whose calibrated false-alarm probability is above this.
+        random_seed : int, optional
+            Seeds the scrambled copies that calibrate the probabilities.
+        samples_per_peak, nyquist_factor, minimum_frequency, maximum_frequency : optional
+            See `autofrequency`.
+        minimum_period, maximum_period : optional
+            See `autofrequency`.
+
+        Returns
+        -------
+        `SearchResult`
+        """
+        grid = self._grid(
+            frequency,
+            samples_per_peak,
+            nyquist_factor,
+            minimum_frequency,
+            maximum_frequency,
+            minimum_period=minimum_period,
+            maximum_period=maximum_period,
+            expect_searched=False,
+        )
+        findings = find_signals(self._spectra, grid, max_signals, false_alarm_threshold, random_seed)
+        scale = self._scale(self.normalization, findings.summary)
+        return SearchResult(findings, scale, self._units)
+
+    def _scale(self, name: str, summary: Summary | None = None) -> Normalization:
+        check_normalization(name)
+        return Normalization.named(name, self._series, self._curve.error is not None, summary)
+
+    def _grid(
+        self,
+        frequency: Any,
+        samples_per_peak: float = 2,
+        *limits: Any,
+        expect_searched: bool = True,
+        **period_limits: Any,
+    ) -> Floats:
+        """The grid given, or the one that the arguments of `autofrequency` describe."""
+        is_described = samples_per_peak != 2 or any(
+            limit is not None for limit in (*limits, *period_limits.values())
+        )
+        if frequency is not None and is_described:
+            raise ValueError("give either frequency or the arguments of autofrequency, not both")
+        is_implied = frequency is None and not is_described
+        if frequency is None:
+            frequency = self.autofrequency(samples_per_peak, *limits, **period_limits)
+        grid = np.reshape(self._units.frequencies_in(frequency), -1)
+        if grid.size == 0:
+            raise ValueError("frequency is empty")
+        check_frequencies(self._series, self._boxes, grid)
+        if is_implied and expect_searched and self._spectra.searched_only_other_grids(grid):
+            warn(
+                "this answer is for the automatic grid, but power was computed on another; "
+                "pass that grid as frequency="
+            )
+        return grid
+
+    def _peak_distribution(
+        self, grid: Floats, method: str, keywords: Mapping[str, Any] | None
+    ) -> tuple[Distribution, Normalization]:
+        """The highest peak's distribution, and the scale that relates its heights to power."""
+        in_sde = self.normalization == "sde"
+        peaks, summary = peak_distribution(self._spectra, grid, method, keywords, in_sde)
+        return peaks, self._scale(self.normalization, summary)

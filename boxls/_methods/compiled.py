@@ -1,0 +1,62 @@
+"""Calls to the C kernel."""
+
+from functools import cached_property
+
+import numpy as np
+
+from .._boxes import Boxes
+from .._kernel import _native
+from .._series import Floats, Series
+
+
+class Kernel:
+    """A series in the kernel's form. The signal has unit variance, so float32 can hold it."""
+
+    def __init__(self, series: Series, boxes: Boxes, instruction_set: str | None = None) -> None:
+        self._series = series
+        self._boxes = boxes
+        self._instruction_set = instruction_set or _native.instruction_sets()[0]
+        scale = -series.rms if boxes.sign == "brightening" else series.rms
+        self._signal = series.dip / scale
+        self._signal *= series.weight
+        self.stop = bytearray(1)  # Setting this ends every running call.
+
+    @cached_property
+    def _pairs(self) -> np.ndarray:
+        pairs = np.empty((self._series.size, 2), np.float32)
+        pairs[:, 0], pairs[:, 1] = self._signal, self._series.weight
+        return pairs
+
+    def run(
+        self, method: str, frequency: Floats, n_bins: int = 0
+    ) -> tuple[Floats, tuple[float, float, float, float]]:
+        """SR at each frequency and, for "exact", the gaps around the last one's best box."""
+        series, boxes = self._series, self._boxes
+        frequency = np.ascontiguousarray(frequency)
+        score = np.zeros(frequency.size)
+        gaps = _native.spectrum(
+            method,
+            self._instruction_set,
+            n_bins,
+            series.time,
+            self._signal,
+            series.weight,
+            self._pairs if method == "fast" else b"",
+            boxes.min_weight(series.size),
+            boxes.sign == "both",
+            frequency,
+            *boxes.duty_cycles(frequency),
+            score,
+            self.stop,
+        )
+        return np.sqrt(score) * series.rms, gaps
+
+
+def best_gaps(
+    series: Series, boxes: Boxes, frequency: float
+) -> tuple[float, float, float, float] | None:
+    """The phases of the points on each side of the best box's ingress, then of its egress."""
+    if series.rms == 0:
+        return None
+    signal_residue, gaps = Kernel(series, boxes).run("exact", np.array([frequency]))
+    return gaps if signal_residue[0] > 0 else None

@@ -1,0 +1,51 @@
+"""What the panels share: axes, labels and thinning."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from .._series import Floats
+from .._units import Units
+
+POINT_STYLE: dict[str, Any] = {"color": "0.65", "markersize": 2, "mew": 0, "rasterized": True}
+
+
+def new_figure(size: tuple[float, float]) -> Figure:
+    from matplotlib import pyplot  # Not at the top: figures for files need no window system.
+
+    return pyplot.figure(figsize=size, layout="constrained")
+
+
+def axes_or_new(ax: Axes | None) -> Axes:
+    return new_figure((8, 3.5)).add_subplot() if ax is None else ax
+
+
+def as_text(text: str) -> str:
+    """Keep matplotlib from reading a user's text as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def with_unit(label: str, unit: Any) -> str:
+    return as_text(f"{label} ({unit})") if unit is not None and str(unit) else label
+
+
+def label_signal(ax: Axes, units: Units) -> None:
+    ax.set_ylabel(with_unit("Magnitude" if units.magnitudes else "Flux", units.signal_unit))
+    ax.ticklabel_format(axis="y", useOffset=False)
+    ax.yaxis.set_inverted(units.magnitudes)
+
+
+def plain(values: Any) -> Floats:
+    return np.asarray(getattr(values, "value", values))
+
+
+def bin_maxima(position: Floats, height: Floats, n_bins: int) -> np.ndarray:
+    """The index of the highest point in each of `n_bins` equal steps of ascending `position`."""
+    if position.size <= n_bins:
+        return np.arange(position.size)
+    edges = np.linspace(position[0], position[-1], n_bins, endpoint=False)
+    starts = np.unique(np.searchsorted(position, edges))
+    pieces = np.split(height, starts[1:])
+    return starts + [piece.argmax() for piece in pieces]

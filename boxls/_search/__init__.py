@@ -1,0 +1,12 @@
+"""From a spectrum to vetted candidates.
+
+`loop` finds signals one after another with `peaks`. `shape` refits each, `noise` and `vetting`
+measure and check it, and `candidate`, `result` and `table` present it with units.
+"""
+
+from .candidate import Candidate
+from .loop import find_signals
+from .result import SearchResult
+from .vetting import Check
+
+__all__ = ["Candidate", "Check", "SearchResult", "find_signals"]

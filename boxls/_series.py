@@ -1,0 +1,78 @@
+"""The light curve as the numerical code sees it: plain, clean and in order of time."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from astropy.stats import mad_std
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+
+MIN_SIZE = 4  # Two levels and two edges.
+
+
+@dataclass(frozen=True)
+class Series:
+    """Sums here avoid BLAS, whose threads would compete with the kernel's."""
+
+    time: Floats  #: ascending, in days from the first observation of the whole light curve
+    dip: Floats  #: the paper's x, but positive where the star is dimmer than its mean
+    weight: Floats  #: the paper's w, which sums to 1
+    mean: float  #: what was subtracted to give `dip`
+    mean_error: float  #: the error of the mean, so that S/N is SR / mean_error
+
+    @classmethod
+    def centred(cls, time: Floats, dimness: Floats, error: Floats) -> Self:
+        """Weigh the points by their errors and subtract their mean."""
+        weight = (error.min() / error) ** 2
+        total = weight.sum()
+        weight /= total
+        # Subtracting a data value first is exact for constant data, and safe for large offsets.
+        reference = dimness[weight.argmax()]
+        dip = dimness - reference
+        shift = (weight * dip).sum()
+        dip -= shift
+        return cls(time, dip, weight, float(reference + shift), float(error.min() / total**0.5))
+
+    @property
+    def size(self) -> int:
+        return self.time.size
+
+    @property
+    def baseline(self) -> float:
+        return float(self.time[-1] - self.time[0])
+
+    @property
+    def error(self) -> Floats:
+        return self.mean_error / np.sqrt(self.weight)
+
+    @cached_property
+    def rms(self) -> float:
+        """The weighted scatter, which no signal residue can exceed."""
+        largest = float(np.abs(self.dip).max())
+        return largest and largest * float((self.weight * (self.dip / largest) ** 2).sum()) ** 0.5
+
+    @cached_property
+    def error_scale(self) -> float:
+        """By how much the errors must be multiplied to match the scatter outside transits."""
+        return robust_scatter(self.dip / self.error) or 1.0
+
+    def subset(self, keep: Mask) -> Self:
+        return self.centred(self.time[keep], self.dip[keep] + self.mean, self.error[keep])
+
+    def minus(self, signal: Floats) -> Self:
+        return self.centred(self.time, self.dip + self.mean - signal, self.error)
+
+
+def robust_scatter(values: Floats) -> float:
+    """The standard deviation without outliers or deep transits; 0 only for constant values."""
+    deviation = values - np.median(values)
+    largest = np.abs(deviation).max()
+    if largest == 0:
+        return 0.0
+    deviation /= largest  # So that squares neither overflow nor underflow.
+    core = deviation[np.abs(deviation) <= 4 * mad_std(deviation)]
+    return float(largest * (core.std() or deviation.std()))

@@ -1,0 +1,106 @@
+"""Choose a false-alarm method, and give each the same two functions of SR."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any, Protocol
+
+import numpy as np
+
+from .._box import fit_box
+from .._normalization import Normalization, Summary
+from .._series import Floats
+from .._spectra import Spectra
+from .bootstrap import Bootstrap
+from .calibrated import Null
+from .sde import SdeDistribution, warn_if_saturated
+
+KEYWORDS = {
+    "sde": ("a", "b", "c"),
+    "calibrated": ("random_seed",),
+    "bootstrap": ("n_bootstraps", "random_seed"),
+}
+
+DEFAULT_BOOTSTRAPS = 1000
+MAX_BOOTSTRAPS = 1_000_000
+
+
+class Distribution(Protocol):
+    def probability(self, height: Floats) -> Floats: ...
+
+    def level(self, probability: Floats) -> Floats: ...
+
+
+@dataclass(frozen=True)
+class _PaperDistribution:
+    fit: SdeDistribution
+    n_frequencies: int
+    sde: Normalization
+
+    def probability(self, height: Floats) -> Floats:
+        return self.fit.probability(self.sde.apply(np.array(height)), self.n_frequencies)
+
+    def level(self, probability: Floats) -> Floats:
+        return self.sde.invert(self.fit.level(probability, self.n_frequencies))
+
+
+def _check_method(method: str, keywords: Mapping[str, Any] | None) -> dict[str, Any]:
+    if method not in KEYWORDS:
+        raise ValueError(f"method must be one of {tuple(KEYWORDS)}, not {method!r}")
+    if unknown := [key for key in keywords or {} if key not in KEYWORDS[method]]:
+        raise ValueError(
+            f"method {method!r} does not take the method_kwds {unknown}, only {KEYWORDS[method]}"
+        )
+    return dict(keywords or {})
+
+
+def peak_distribution(
+    spectra: Spectra,
+    frequency: Floats,
+    method: str,
+    keywords: Mapping[str, Any] | None,
+    in_sde: bool,
+) -> tuple[Distribution, Summary | None]:
+    """The distribution of the highest SR in a spectrum of noise, and the data's own spectrum.
+
+    The paper's fit needs no spectrum if the caller's heights are `in_sde`. Then there may be no
+    summary, and heights are taken as they are.
+    """
+    keywords = _check_method(method, keywords)
+    if method != "sde":
+        return _simulated(spectra, frequency, method, keywords), spectra.summary(frequency)
+    fit = SdeDistribution.from_keywords(keywords)
+    summary = None if in_sde and not spectra.recall(frequency) else spectra.summary(frequency)
+    if summary:
+        warn_if_saturated(spectra.series, summary)
+    sde = Normalization.named("sde", spectra.series, True, summary)
+    return _PaperDistribution(fit, frequency.size, sde), summary
+
+
+def _simulated(
+    spectra: Spectra, frequency: Floats, method: str, keywords: dict[str, Any]
+) -> Distribution:
+    series, boxes = spectra.series, spectra.boxes
+    seed = keywords.get("random_seed", 0)
+    rng = np.random.default_rng(seed)
+    count = count_of(keywords.get("n_bootstraps", DEFAULT_BOOTSTRAPS), "n_bootstraps", MAX_BOOTSTRAPS)
+    record = spectra.record(frequency)
+    key = (method, count, seed) if isinstance(seed, Integral) else None
+    if key in record.nulls:
+        return record.nulls[key]
+    ascending = np.sort(frequency)
+    distribution: Distribution
+    if method == "bootstrap":
+        distribution = Bootstrap.run(series, boxes, ascending, record.method, count, rng)
+    else:
+        candidate = fit_box(series, boxes, record.summary.peak_frequency)
+        distribution = Null(series, boxes, ascending, record.method, candidate, rng).tail()
+    if key:
+        record.nulls[key] = distribution
+    return distribution
+
+
+def count_of(value: Any, name: str, limit: int) -> int:
+    if isinstance(value, bool) or not (isinstance(value, Integral) and 1 <= int(value) <= limit):
+        raise ValueError(f"{name} must be an integer from 1 to {limit:,}, not {value!r}")
+    return int(value)
