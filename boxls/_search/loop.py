@@ -40,14 +40,14 @@ MAX_REPEATS = 3
 # Limits for the warnings. The automatic grid has a coarseness of 0.5.
 COARSE_GRID = 2
 BRIGHTENING_RATIO = 1.5
-VARIABILITY_EXCESS = 4
+VARIABILITY_EXCESS, UNMISTAKABLE_SNR = 4, 30
 
 
 @dataclass
 class Signal:
     measurement: Measurement
     box: Box
-    peaks: list[tuple[float, float]]  #: S/N and frequency, as found and at the settled period
+    peak_snr: float  #: in the spectrum, by the errors given
     sde: float
     probability: float = 1.0
 
@@ -56,8 +56,8 @@ class Signal:
         return transit.contains(time, MASK_PADDING * transit.duration) | self.box.contains(time)
 
     def judge(self, null: Null, tail: Tail) -> float:
-        scale = null.series.mean_error
-        return float(tail.probability(max(null.height(snr * scale, f) for snr, f in self.peaks)))
+        height = null.height(self.peak_snr * null.series.mean_error, 1 / self.box.period)
+        return float(tail.probability(height))
 
 
 @dataclass(frozen=True)
@@ -147,12 +147,11 @@ def _strongest(
     width = box.duration / (box.period * series.baseline)
     start, end = np.searchsorted(grid, [1 / box.period - width, 1 / box.period + width])
     settled = int(start + residue[start:end].argmax()) if end > start else top
-    peaks = [(float(residue[i] / series.mean_error), float(grid[i])) for i in (top, settled)]
     summary = Summary.of(grid, residue)
     sde = float(residue[settled] - summary.mean) / (summary.std or np.inf)
-    signal = Signal(measure(series, boxes, box, grid), box, peaks, sde)
+    signal = Signal(measure(series, boxes, box, grid), box, float(residue[settled] / series.mean_error), sde)
 
-    null = Null(series, boxes, grid, Method(), box, rng, flatten=True)
+    null = Null(series, boxes, grid, Method(), box, float(residue[settled]), rng, flatten=True)
     tail = null.tail(FIRST_COPIES)
     if min(UNDECIDED[0], threshold) <= signal.judge(null, tail) <= max(UNDECIDED[1], threshold):
         tail = null.tail(N_COPIES)
@@ -203,7 +202,8 @@ def _warn_of_brightening(series: Series, boxes: Boxes, grid: Floats, peak: float
 
 
 def _warn_of_variability(measurement: Measurement) -> None:
-    if (excess := measurement.noise.excess) > VARIABILITY_EXCESS:
+    excess = measurement.noise.excess
+    if excess > VARIABILITY_EXCESS and measurement.pink_snr < UNMISTAKABLE_SNR:
         warn(
             f"variability dominates: over the length of a transit, the light curve scatters "
             f"{excess:.0f} times as much as its noise would; detrend it with boxls.prepare"

@@ -1,5 +1,7 @@
 """From a peak of the spectrum to the box at the signal's own period."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from .._box import Box, fit_box, measure_box
@@ -16,11 +18,14 @@ EXACT_STEPS = 3
 # A peak may be at a small multiple of the period, but at almost any fraction of it.
 LARGEST_DIVISOR, LARGEST_MULTIPLE = 5, 2000
 
-# A longer period leaves out transits, and must gain this much chi-square, and more as the
-# number of choices grows, to be believed.
-MULTIPLE_PENALTY = 4
+# The gain in chi-square for which a period is changed. A multiple needs more, as there are more
+# of them to choose from.
+SWITCH_GAIN = 4
 
 MAX_SWITCHES = 4
+
+# Transits that hold less of the weight than this may count as unseen.
+UNSEEN_SHARE = 0.05
 
 
 def refine(series: Series, boxes: Boxes, grid: Floats, frequency: float) -> Box:
@@ -44,42 +49,72 @@ def settle_period(series: Series, boxes: Boxes, grid: Floats, frequency: float) 
     for _ in range(MAX_SWITCHES):
         if box.depth == 0:
             break
-        # The chi-square of the given errors, for one of the true noise.
-        unit = (Noise.outside(series, box).pink(Events.of(series, box).weight) / series.mean_error) ** 2
-        rivals = [*_multiples(series, boxes, box, grid[0], unit), *_fractions(series, box, grid[-1], unit)]
-        gain, frequency = max(rivals, default=(0, 0))
+        events = Events.of(series, box)
+        noise = Noise.outside(series, box).pink(events.weight)
+        rivals = [
+            *_multiples(series, boxes, box, events, noise, longest=1 / grid[0]),
+            *_fractions(series, box, noise, shortest=1 / grid[-1]),
+        ]
+        gain, period = max(rivals, default=(0, 0))
         if gain <= 0:
-            break
-        rival = refine(series, boxes, grid, frequency)
+            return _without_unseen_transits(series, boxes, grid, box, events, noise)
+        rival = refine(series, boxes, grid, 1 / period)
         if rival.snr <= box.snr:
             break
         box = rival
     return box
 
 
+def _chi_square(series: Series, box: Box, noise: float) -> float:
+    """The box's gain over a constant, with `noise` in place of ``series.mean_error``."""
+    return (box.snr * series.mean_error / noise) ** 2
+
+
+def _every_kth(box: Box, events: Events, longest: float) -> Iterator[tuple[int, np.ndarray]]:
+    """Each multiple of the period in the band, and the k groups into which it sorts the events."""
+    for k in range(2, min(int(longest / box.period), LARGEST_MULTIPLE) + 1):
+        yield k, (events.cycle % k).astype(int)
+
+
 def _multiples(
-    series: Series, boxes: Boxes, box: Box, lowest: float, unit: float
-) -> list[tuple[float, float]]:
-    """The gain from keeping only every k-th transit, and that frequency."""
-    events = Events.of(series, box)
+    series: Series, boxes: Boxes, box: Box, events: Events, noise: float, longest: float
+) -> Iterator[tuple[float, float]]:
+    """The net gain from keeping only every k-th transit, and that period."""
     signal = np.sign(box.depth) * events.weight * (events.depth + box.level - series.mean)
-    rivals = []
-    for k in range(2, min(int(1 / (box.period * lowest)), LARGEST_MULTIPLE) + 1):
-        group = (events.cycle % k).astype(int)
+    for k, group in _every_kth(box, events, longest):
         s, r = np.bincount(group, signal), np.bincount(group, events.weight)
         usable = (s > 0) & (r >= boxes.min_weight(series.size))
-        best = (s[usable] ** 2 / (r * (1 - r))[usable]).max(initial=0) / series.mean_error**2
-        penalty = unit * (MULTIPLE_PENALTY + 2 * np.log(k))
-        rivals.append((best - box.snr**2 - penalty, 1 / (k * box.period)))
-    return rivals
+        best = ((s[usable] / noise) ** 2 / (r * (1 - r))[usable]).max(initial=0)
+        yield best - _chi_square(series, box, noise) - SWITCH_GAIN - 2 * np.log(k), k * box.period
 
 
-def _fractions(series: Series, box: Box, highest: float, unit: float) -> list[tuple[float, float]]:
-    """The gain from adding transits between these, and that frequency."""
-    rivals = []
-    for k in range(2, min(int(box.period * highest), LARGEST_DIVISOR) + 1):
+def _fractions(
+    series: Series, box: Box, noise: float, shortest: float
+) -> Iterator[tuple[float, float]]:
+    """The net gain from adding transits between these, and that period."""
+    for k in range(2, min(int(box.period / shortest), LARGEST_DIVISOR) + 1):
         rival = measure_box(series, box.period / k, box.epoch, box.duration)
         if rival.depth * box.depth > 0:
-            # Added transits that all fall in gaps gain nothing, and must not win by round-off.
-            rivals.append((rival.snr**2 * (1 - 1e-9) - box.snr**2 - unit, k / box.period))
-    return rivals
+            gain = _chi_square(series, rival, noise) - _chi_square(series, box, noise)
+            yield gain - SWITCH_GAIN, rival.period
+
+
+def _without_unseen_transits(
+    series: Series, boxes: Boxes, grid: Floats, box: Box, events: Events, noise: float
+) -> Box:
+    """The longest multiple of the period that differs only in transits that fell in gaps.
+
+    Both fit equally well, but the shorter period needs that coincidence and the longer does not.
+    """
+    total = events.weight.sum()
+    unseen = min(SWITCH_GAIN * (noise / box.depth) ** 2, UNSEEN_SHARE * total)
+    multiples = [
+        k
+        for k, group in _every_kth(box, events, 1 / grid[0])
+        if total - np.bincount(group, events.weight).max() < unseen
+    ]
+    if not multiples or events.cycle.size == 1:
+        return box
+    rival = refine(series, boxes, grid, 1 / (multiples[-1] * box.period))
+    loss = _chi_square(series, box, noise) - _chi_square(series, rival, noise)
+    return rival if loss < SWITCH_GAIN + UNSEEN_SHARE * _chi_square(series, box, noise) else box

@@ -16,6 +16,7 @@ from .shape import Transit, fit_transit
 ODD_EVEN_SIGMA = 3
 # Away from phase 0.5 there are many more places for noise to make a dip.
 SECONDARY_SIGMA, ECCENTRIC_SECONDARY_SIGMA = 3.5, 5
+OUTLIER_SIGMA = 5
 DAY_TOLERANCE = 0.01
 SIDEREAL_DAY = 0.99727
 
@@ -95,7 +96,7 @@ def _odd_even(evidence: _Evidence) -> Check:
     events = evidence.events
     groups = [events.cycle % 2 == parity for parity in (0, 1)]
     if not all(group.any() for group in groups):
-        return Check(np.nan, False, "only every other transit was observed")
+        return Check(np.nan, False, "the odd or the even transits were not observed")
     even, odd = (np.average(events.depth[group], weights=events.weight[group]) for group in groups)
     error = np.hypot(*(evidence.noise.error(events.weight[group]) for group in groups))
     # Strong transits differ by more than the noise, through spots and dilution. The scatter
@@ -121,7 +122,11 @@ def _secondary(evidence: _Evidence) -> Check:
     order = outside[np.argsort(phase[outside])]
     if order.size == 0:
         return Check(np.nan, False, "there are no data outside the transit")
-    weight, dip = series.weight[order], np.sign(transit.depth) * series.dip[order]
+    weight = series.weight[order]
+    dip = np.sign(transit.depth) * (series.dip[order] + series.mean - transit.level)
+    # One low point between two normal ones is an outlier, not an eclipse.
+    height = np.pad(dip * np.sqrt(weight) / evidence.noise.white, 1)
+    dip[(height[1:-1] > OUTLIER_SIGMA) & (np.maximum(height[2:], height[:-2]) < OUTLIER_SIGMA / 2)] = 0
     total = weight.sum()
     sums = np.cumsum([weight * (dip - (weight * dip).sum() / total), weight], axis=1)
     sums = np.pad(sums, [(0, 0), (1, 0)])

@@ -22,20 +22,26 @@ KEPT_PROBABILITY = 0.01
 # So many outliers can meet in one box by chance.
 CHANCE_OUTLIERS = 5
 
+# A box is one stray event if the others have less than this share of its depth.
+STRAY_SHARE = 0.25
+STRAY_MARGIN = 1.01  # Covers the rounding of a height that is passed back in.
 
-def repeating_depth(series: Series, box: Box) -> float:
-    """The part of a box's depth that neither one event nor a few outliers account for."""
+
+def repeating_shares(series: Series, box: Box) -> tuple[float, float]:
+    """The share of a box's depth left without its strongest event, and its strongest points."""
     inside = box.contains(series.time)
+    if box.depth == 0 or not inside.any():
+        return 0, 0
     weight = series.weight[inside]
-    sign = np.sign(box.depth)
-    signal = sign * weight * (series.dip[inside] + series.mean - box.level)
+    signal = weight * (series.dip[inside] + series.mean - box.level) / box.depth
     event = np.unique(box.cycle(series.time[inside]), return_inverse=True)[1]
-    if weight.size <= CHANCE_OUTLIERS or event.max() == 0:
-        return 0.0
-    other_events = event != np.bincount(event, signal).argmax()
-    lesser_points = np.argsort(signal)[:-CHANCE_OUTLIERS]
-    depth = min(signal[kept].sum() / weight[kept].sum() for kept in (other_events, lesser_points))
-    return float(sign * np.clip(depth, 0, abs(box.depth)))
+
+    def share(kept: np.ndarray) -> float:
+        total = weight[kept].sum()
+        return float(np.clip(signal[kept].sum() / total, 0, 1)) if total else 0.0
+
+    strongest = np.bincount(event, signal).argmax()
+    return share(event != strongest), share(np.argsort(signal)[:-CHANCE_OUTLIERS])
 
 
 @dataclass
@@ -52,6 +58,7 @@ class Null:
     frequency: Floats  #: ascending
     method: Method
     candidate: Box
+    peak: float  #: the candidate's SR in the spectrum
     rng: np.random.Generator
     flatten: bool = False  #: whether heights are measured against the noise floor
 
@@ -62,14 +69,18 @@ class Null:
         self._maxima: list[Floats] = []
         self.floor: NoiseFloor | None = None
 
-        inside, depth = box.contains(series.time), repeating_depth(series, box)
+        shares = repeating_shares(series, box)
+        inside, depth = box.contains(series.time), min(shares) * box.depth
         spectrum = self._spectrum(series.minus(depth * inside))
         if self.flatten:
             self.floor = NoiseFloor.of(self.frequency, spectrum, self.boxes)
-        self.pilot = Tail.fit(self._block_maxima(spectrum)[None])
-        if height := self.height(box.snr * series.mean_error, 1 / box.period):
-            excess = max(1 - float(self.pilot.level(KEPT_PROBABILITY)) / height, 0)
+        pilot = Tail.fit(self._block_maxima(spectrum)[None])
+        height = self.height(self.peak, 1 / box.period)
+        if height:
+            excess = max(1 - float(pilot.level(KEPT_PROBABILITY)) / height, 0)
             depth = min(depth, excess * box.depth, key=abs)
+        # A stray event is noise, and shows what noise can do even if no copy repeats the feat.
+        self._stray_height = STRAY_MARGIN * height if shares[0] < STRAY_SHARE else 0
         self._noise = series.minus(depth * inside)
 
     def height(self, residue: float, frequency: float) -> float:
@@ -82,7 +93,7 @@ class Null:
             while len(self._maxima) < n_copies:
                 self._maxima.append(self._block_maxima(self._spectrum(self._noise)))
                 update(len(self._maxima))
-        return Tail.fit(np.array(self._maxima))
+        return Tail.fit(np.array(self._maxima), self._stray_height)
 
     def _spectrum(self, noise: Series) -> Floats:
         copy = self._scrambler.scramble(noise, self.rng)

@@ -94,7 +94,8 @@ def _simulated(
         distribution = Bootstrap.run(series, boxes, ascending, record.method, count, rng)
     else:
         candidate = fit_box(series, boxes, record.summary.peak_frequency)
-        distribution = Null(series, boxes, ascending, record.method, candidate, rng).tail()
+        null = Null(series, boxes, ascending, record.method, candidate, record.summary.peak, rng)
+        distribution = null.tail()
     if key:
         record.nulls[key] = distribution
     return distribution
