@@ -74,6 +74,14 @@ def red_noise(t, rng, timescale=3 / 24):
     return values
 
 
+# Red noise is as strong as the white part; heavy tails are Student's t with 3 degrees of freedom.
+NOISES = {
+    "white": lambda t, dy, rng: dy * rng.normal(size=t.size),
+    "red": lambda t, dy, rng: dy * rng.normal(size=t.size) + dy.mean() * red_noise(t, rng),
+    "heavy-tailed": lambda t, dy, rng: dy * rng.standard_t(3, t.size),
+}
+
+
 def scale_to_snr(shape, dy, snr):
     """Scale a signal so that a perfect template would find it at this white-noise S/N."""
     weight = dy**-2

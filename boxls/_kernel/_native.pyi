@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-BINS_PER_BOX: int
+BINS_PER_BOX: float
 MAX_BINS: int
 MAX_CYCLES: int
 TIE_TOLERANCE: float

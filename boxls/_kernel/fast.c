@@ -5,9 +5,12 @@
 #include "scan.h"
 #include "tree.h"
 
-/* Bin counts are 8 to 15 times a power of two. They halve evenly for the scan, and they change
+/* Bin counts are at most 16 times a power of two. They halve evenly for the scan, and they change
  * seldom enough with frequency that one tree serves a whole band. */
 #define BANDS_PER_OCTAVE 8
+
+/* Shorter profiles save little time, as fixed costs take over. */
+#define MIN_BLOCKS 6
 
 int bins_for(double q_min)
 {
@@ -18,7 +21,7 @@ int bins_for(double q_min)
     while (wanted > 2 * BANDS_PER_OCTAVE * unit)
         unit *= 2;
     int count = (int)ceil(wanted / unit);
-    return (count > BANDS_PER_OCTAVE ? count : BANDS_PER_OCTAVE) * unit;
+    return (count > MIN_BLOCKS ? count : MIN_BLOCKS) * unit;
 }
 
 static int nearest_width(double q, int n_bins)

@@ -16,8 +16,8 @@
 /* Past this many cycles in the baseline, the fixed-point phases of the fast fold overflow. */
 #define MAX_CYCLES (1 << 25)
 
-/* Bins of the fast method across the shortest box. */
-#define BINS_PER_BOX 7
+/* The fewest bins across the shortest box, unless the caller fixes their number. */
+#define BINS_PER_BOX 5.5
 
 /* Edges are never put between points closer than this share of the shortest box. Otherwise
  * round-off would decide whether points at one phase can be told apart. */

@@ -11,15 +11,6 @@
  * would pick the bin. */
 #define PHASE_NUDGE 0.000381966
 
-#if defined(__GNUC__)
-#define PRAGMA(text) _Pragma(#text)
-#define UNROLL(count) PRAGMA(GCC unroll count)
-#define VECTOR_OF(bytes) __attribute__((vector_size(bytes), aligned(4), may_alias))
-#else
-#define UNROLL(count)
-#define VECTOR_OF(bytes)
-#endif
-
 /* The fractional part, without floor(), which SSE2 lacks. Between 2^26 and 2^27, the low 26
  * bits of a double hold its fraction, and clearing the next 26 leaves 2^26 plus that. */
 static inline double fraction(double cycles)

@@ -20,6 +20,15 @@
 /* In single precision, 1 - r below this is round-off. */
 #define OUTSIDE_FLOOR 1e-5f
 
+#if defined(__GNUC__)
+#define PRAGMA(text) _Pragma(#text)
+#define UNROLL(count) PRAGMA(GCC unroll count)
+#define VECTOR_OF(bytes) __attribute__((vector_size(bytes), aligned(4), may_alias))
+#else
+#define UNROLL(count)
+#define VECTOR_OF(bytes)
+#endif
+
 /* Which boxes count. */
 typedef struct {
     float min_weight;

@@ -130,7 +130,7 @@ PyMODINIT_FUNC PyInit__native(void)
     PyObject *module = PyModule_Create(&definition);
     if (module &&
         (PyModule_AddIntMacro(module, MAX_BINS) || PyModule_AddIntMacro(module, MAX_CYCLES) ||
-         PyModule_AddIntMacro(module, BINS_PER_BOX) ||
+         add_float(module, "BINS_PER_BOX", BINS_PER_BOX) ||
          add_float(module, "TIE_TOLERANCE", TIE_TOLERANCE) ||
          add_float(module, "WEIGHT_FLOOR", WEIGHT_FLOOR)))
         Py_CLEAR(module);

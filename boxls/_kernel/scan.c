@@ -4,28 +4,14 @@
 
 #include <string.h>
 
+#include "levels.h"
+
 #define MAX_LEVELS 24
 
 /* Levels are read in whole vectors, which keeps the loops free of scalar tails. Each is
  * followed by a copy of its first bins, for those vectors and for the boxes that wrap. */
 #define VECTOR 8
 #define PADDING (2 * VECTOR)
-
-/* The profile with bins 2^level times as wide. */
-typedef struct {
-    const float *s, *r;
-    int size, stride;
-} Level;
-
-typedef struct {
-    int level, start, width;
-    float s, r, score;
-} Box;
-
-typedef struct {
-    int min_width, max_width; /* in bins of level 0 */
-    Rules rules;
-} Limits;
 
 size_t scan_workspace_size(int n_bins)
 {
@@ -40,14 +26,6 @@ static int whole_vectors(int size)
 static bool width_is_allowed(int width, int level, const Limits *limits)
 {
     return (width << level >= limits->min_width) & (width << level <= limits->max_width);
-}
-
-/* `index` may be up to one turn outside the level. */
-static Bin bin_at(const Level *level, int index)
-{
-    index += index < 0 ? level->size : 0;
-    index -= index >= level->size ? level->size : 0;
-    return (Bin){level->s[index * level->stride], level->r[index * level->stride]};
 }
 
 static void wrap_around(float *values, int size)
@@ -100,44 +78,14 @@ static Box best_from(const Level *levels, int level, int start, int longest, con
     return best;
 }
 
-/* Go one level finer, and move each edge by at most one bin there. */
-static Box sharpen(const Level *levels, Box coarse, const Limits *limits)
-{
-    int level = coarse.level - 1, start = 2 * coarse.start, width = 2 * coarse.width;
-    const Level *fine = &levels[level];
-    Bin first = bin_at(fine, start), last = bin_at(fine, start + width - 1);
-    /* What the box gains as an edge moves out by -1, 0 and 1 bins. */
-    Bin left[3] = {{-first.s, -first.r}, {0, 0}, bin_at(fine, start - 1)};
-    Bin right[3] = {{-last.s, -last.r}, {0, 0}, bin_at(fine, start + width)};
-
-    /* The winner is unpredictable, so it is found without branches. */
-    int32_t best = 0;
-    for (int i = 0; i < 3; i++)
-        for (int j = 0; j < 3; j++) {
-            float s = coarse.s + left[i].s + right[j].s, r = coarse.r + left[i].r + right[j].r;
-            /* A box that has shed nearly all of its weight holds only round-off. */
-            bool valid = width_is_allowed(width + i + j - 2, level, limits) &
-                         (r > coarse.r * OUTSIDE_FLOOR);
-            best = larger_key(best, valid * key_of(box_score(s, r, limits->rules), 4 * i + j));
-        }
-    int i = best >> 2 & 3, j = best & 3;
-    start -= i - 1;
-    Box box = {.level = level,
-               .start = start < 0 ? start + fine->size : start,
-               .width = width + i + j - 2,
-               .s = coarse.s + left[i].s + right[j].s,
-               .r = coarse.r + left[i].r + right[j].r};
-    box.score = box_score(box.s, box.r, limits->rules);
-    return box;
-}
-
 /* For a range of widths so narrow that no coarse level has one inside it. */
-static float scan_every_bin(const Level *levels, const Limits *limits)
+static Box scan_every_bin(const Level *levels, const Limits *limits)
 {
-    float best = 0;
+    Box best = {0};
     for (int start = 0; start < levels[0].size; start++) {
-        float score = best_from(levels, 0, start, limits->max_width, limits).score;
-        best = score > best ? score : best;
+        Box box = best_from(levels, 0, start, limits->max_width, limits);
+        if (box.score > best.score)
+            best = box;
     }
     return best;
 }
@@ -155,11 +103,12 @@ float scan_profile(const Loops *loops, const Bin *profile, int n_bins, int min_w
         const Level *here = &levels[level];
         if (!width_is_allowed(4, level, &limits))
             continue;
+        /* The finest level is half of the work, and its boxes of three are the least needed. */
+        bool with_three = level > 1 && width_is_allowed(3, level, &limits);
         for (int first = 0; first < here->size; first += MAX_STRETCH) {
             int left = whole_vectors(here->size - first);
             int32_t key = loops->scan(here->s + first, here->r + first,
-                                      left < MAX_STRETCH ? left : MAX_STRETCH,
-                                      width_is_allowed(3, level, &limits), rules);
+                                      left < MAX_STRETCH ? left : MAX_STRETCH, with_three, rules);
             bool better = key > best_key;
             best_level = better ? level : best_level;
             best_start = better ? first + (key & (MAX_STRETCH - 1)) : best_start;
@@ -167,11 +116,7 @@ float scan_profile(const Loops *loops, const Bin *profile, int n_bins, int min_w
         }
     }
     if (best_key < 0)
-        return scan_every_bin(levels, &limits);
-
-    best_start %= levels[best_level].size;
-    Box box = best_from(levels, best_level, best_start, 5, &limits);
-    while (box.level > 0)
-        box = sharpen(levels, box, &limits);
-    return box.score;
+        return polish(levels, scan_every_bin(levels, &limits), &limits);
+    best_start -= best_start >= levels[best_level].size ? levels[best_level].size : 0;
+    return polish(levels, best_from(levels, best_level, best_start, 4, &limits), &limits);
 }

@@ -6,7 +6,7 @@
 
 /* One step in a node's frequency moves its two ends by this many bins against each other.
  * Larger is quicker and blurs more; benchmarks/speed.py shows both. */
-#define DRIFT_PER_STEP 4.5
+#define DRIFT_PER_STEP 4.0
 
 /* Folding one point takes about as long as merging this many bins. */
 #define BINS_PER_POINT 6.0

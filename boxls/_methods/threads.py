@@ -37,7 +37,7 @@ def run_in_chunks(
             with lock:
                 done += length
                 # Chunks shrink toward the end, so that the threads finish together.
-                share = max((size - taken) // (4 * n_threads), size // (32 * n_threads), 1)
+                share = max((size - taken) // (3 * n_threads), size // (12 * n_threads), 1)
                 start, length = taken, min(share if n_threads > 1 else size, max_chunk, size - taken)
                 taken += length
             if length == 0:

@@ -1,0 +1,77 @@
+"""What the benchmarks share: timing, worker processes, and writing tables for the docs."""
+
+import platform
+import time
+from concurrent.futures import ProcessPoolExecutor
+from importlib.metadata import version
+from pathlib import Path
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+import boxls
+from boxls._kernel._native import instruction_sets
+
+RESULTS = Path(__file__).parents[1] / "docs" / "results"
+
+
+def use_one_thread():
+    boxls.conf.n_threads = 1
+    boxls.conf.progress_bar = False
+    threadpool_limits(1)
+
+
+def seconds(function):
+    start = time.perf_counter()
+    function()
+    return time.perf_counter() - start
+
+
+def best_times(functions, rounds):
+    """Each function's least time. They take turns, so a busy spell slows them all alike."""
+    times = [[seconds(function) for function in functions.values()] for _ in range(rounds)]
+    return dict(zip(functions, np.min(times, axis=0), strict=True))
+
+
+def in_parallel(function, items):
+    """For simulations, which are not timed."""
+    with ProcessPoolExecutor(initializer=use_one_thread) as pool:
+        return list(pool.map(function, items, chunksize=4))
+
+
+def geometric_mean(values):
+    return float(np.exp(np.mean(np.log(list(values)))))
+
+
+def write_text(name, text):
+    RESULTS.mkdir(exist_ok=True)
+    (RESULTS / f"{name}.inc").write_text(text + "\n", encoding="utf-8")
+    print(text + "\n", flush=True)
+
+
+def write_table(name, header, rows):
+    """Print a table and save it as reStructuredText, which the docs include."""
+    cells = [[str(cell) for cell in row] for row in (header, *rows)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    rule = "  ".join("=" * width for width in widths)
+    lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
+    write_text(name, "\n".join([rule, lines[0], rule, *lines[1:], rule]))
+
+
+def save_figure(name, figure):
+    RESULTS.mkdir(exist_ok=True)
+    figure.savefig(RESULTS / f"{name}.png", dpi=90)
+
+
+def describe_machine(packages):
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    facts = {key.strip(): value.strip() for key, _, value in (x.partition(":") for x in lines)}
+    processor = facts.get("model name", platform.processor())
+    if "cpu MHz" in facts:
+        processor += f" (family {facts['cpu family']}, {float(facts['cpu MHz']):.0f} MHz nominal)"
+    versions = ", ".join(f"{name} {version(name)}" for name in packages)
+    return (
+        f"{processor}, with the instruction sets {', '.join(instruction_sets())}; "
+        f"{platform.system()}; Python {platform.python_version()}; {versions}."
+    )
