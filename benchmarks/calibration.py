@@ -12,7 +12,13 @@ from workloads import NOISES, SAMPLINGS, error_bars, random_period, scale_to_snr
 from boxls import BoxFitLS, BoxlsWarning
 
 # Periods in days: all of the TESS band, and as much of the others as 10,000 spectra allow.
-BANDS = {"tess": (0.5, 13), "kepler": (5, 5.15), "gap": (5, 5.4), "ground": (4, 4.6), "sparse": (4, 4.3)}
+BANDS = {
+    "tess": (0.5, 13),
+    "kepler": (5, 5.15),
+    "gap": (5, 5.4),
+    "ground": (4, 4.6),
+    "sparse": (4, 4.3),
+}
 METHODS = ("calibrated", "sde")
 NOMINAL = (0.1, 0.01)
 
@@ -70,9 +76,9 @@ def main(n_curves):
     found = np.array(in_parallel(partial(probabilities, "tess", "white", 10), range(n_curves // 2)))
     write_text(
         "detection",
-        f"Each rate is from {n_curves} light curves. Of {len(found)} transits of S/N 10 in white noise "
-        f"on the TESS sampling, {(found[:, 0] < 0.01).mean():.1%} had a calibrated probability "
-        f"below 0.01, and {(found[:, 1] < 0.01).mean():.1%} by the paper's fit.",
+        f"Each rate is from {n_curves} light curves. Of {len(found)} transits of S/N 10 in "
+        f"white noise on the TESS sampling, {(found[:, 0] < 0.01).mean():.1%} had a calibrated "
+        f"probability below 0.01, and {(found[:, 1] < 0.01).mean():.1%} by the paper's fit.",
     )
 
 

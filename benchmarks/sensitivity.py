@@ -31,5 +31,7 @@ def shares_kept(searches, name, solar_durations, n_cases):
         grid = default_grid(name, t)
         nearest = np.searchsorted(grid, 1 / period)
         near = grid[max(nearest - NEIGHBOURS, 0) : nearest + NEIGHBOURS]
-        shares.append([np.nanmax(search(t, y, dy, near)) / TRUE_SNR for search in searches.values()])
+        shares.append(
+            [np.nanmax(search(t, y, dy, near)) / TRUE_SNR for search in searches.values()]
+        )
     return dict(zip(searches, np.transpose(shares), strict=True))

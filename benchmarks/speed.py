@@ -65,7 +65,10 @@ def speed_tables(names, rounds):
     rows = [
         ["points", *(f"{result[0]:,}" for result in measured.values()), ""],
         ["frequencies", *(f"{result[1]:,}" for result in measured.values()), ""],
-        *([f"{code} (s)", *(f"{each[code]:.3g}" for each in times.values()), ""] for code in ("boxls", *PEERS)),
+        *(
+            [f"{code} (s)", *(f"{each[code]:.3g}" for each in times.values()), ""]
+            for code in ("boxls", *PEERS)
+        ),
         *([f"**{peer} / boxls**", *ratios(peer, "boxls", ".0f")] for peer in PEERS),
         ["one thread / two", *ratios("boxls", "two threads", ".2f")],
     ]
@@ -115,7 +118,10 @@ if __name__ == "__main__":
     parser.add_argument("--cases", type=int, default=100)
     options = parser.parse_args()
     use_one_thread()
-    write_text("machine", describe_machine(["numpy", "astropy", "cuperiod", "gerbls", "transitleastsquares"]))
+    write_text(
+        "machine",
+        describe_machine(["numpy", "astropy", "cuperiod", "gerbls", "transitleastsquares"]),
+    )
     speed_tables(list(PERIODS), options.rounds)
     sensitivity_table(list(PERIODS), options.cases)
     tls_note()

@@ -10,6 +10,7 @@ from ._prepare import prepare
 from ._reading import read
 from ._search import Candidate, Check, SearchResult
 from ._significance.sde import fit_sde_distribution
+from ._survey import Survey, search_many
 from ._warnings import BoxlsWarning
 
 __version__ = _version("boxls")
@@ -21,9 +22,11 @@ __all__ = [
     "Candidate",
     "Check",
     "SearchResult",
+    "Survey",
     "conf",
     "fit_sde_distribution",
     "planning",
     "prepare",
     "read",
+    "search_many",
 ]

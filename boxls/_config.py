@@ -1,6 +1,9 @@
 """Settings, kept by astropy's configuration system."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 from astropy.config import ConfigItem, ConfigNamespace
 
@@ -27,9 +30,23 @@ class Conf(ConfigNamespace):
 
 conf = Conf()
 
+_is_one_of_many: ContextVar[bool] = ContextVar("is_one_of_many", default=False)
+
+
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """Hold this thread's spectra to one core, without changing `conf` for other threads."""
+    token = _is_one_of_many.set(True)
+    try:
+        yield
+    finally:
+        _is_one_of_many.reset(token)
+
 
 def thread_count() -> int:
     """The number of threads that `conf.n_threads` stands for."""
+    if _is_one_of_many.get():
+        return 1
     if conf.n_threads:
         return int(conf.n_threads)
     # OpenMP allows a list, one count for each level of nesting.

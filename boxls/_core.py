@@ -267,7 +267,9 @@ class BoxFitLS(BasePeriodogram):
         """
         name = check_normalization(self.normalization if normalization is None else normalization)
         grid = self._units.frequencies_in(frequency)
-        residue, summary = self._spectra.compute(np.reshape(grid, -1), choose_method(method, method_kwds))
+        residue, summary = self._spectra.compute(
+            np.reshape(grid, -1), choose_method(method, method_kwds)
+        )
         scale = self._scale(name, summary)
         power = scale.apply(residue).reshape(np.shape(grid))
         return self._units.powers_out(power[()], scale.unit_exponent)
@@ -515,7 +517,9 @@ class BoxFitLS(BasePeriodogram):
             maximum_period=maximum_period,
             expect_searched=False,
         )
-        findings = find_signals(self._spectra, grid, max_signals, false_alarm_threshold, random_seed)
+        findings = find_signals(
+            self._spectra, grid, max_signals, false_alarm_threshold, random_seed
+        )
         scale = self._scale(self.normalization, findings.summary)
         return SearchResult(findings, scale, self._units)
 

@@ -15,7 +15,13 @@ def run_demo(figure_path: Path) -> str:
     from ._plots.paper import example_figure
 
     t, y, dy = simulate_box(
-        N_POINTS, depth=DEPTH, noise=NOISE, duty_cycle=DUTY_CYCLE, period=PERIOD, phase=PHASE, random_seed=0
+        N_POINTS,
+        depth=DEPTH,
+        noise=NOISE,
+        duty_cycle=DUTY_CYCLE,
+        period=PERIOD,
+        phase=PHASE,
+        random_seed=0,
     )
     bls = BoxFitLS(t, y, dy, duty_cycle=(0.01, 0.10))
     frequency, power = bls.autopower(minimum_frequency=0.02, maximum_frequency=0.91)
@@ -23,7 +29,10 @@ def run_demo(figure_path: Path) -> str:
     probability = bls.false_alarm_probability(power.max(), "calibrated", frequency=frequency)
     alpha = effective_snr(DEPTH, NOISE, N_POINTS, DUTY_CYCLE)
 
-    title = f"{N_POINTS} points, depth / noise = {DEPTH / NOISE:g}, q = {DUTY_CYCLE:g}, period {PERIOD:g} d"
+    title = (
+        f"{N_POINTS} points, depth / noise = {DEPTH / NOISE:g}, "
+        f"q = {DUTY_CYCLE:g}, period {PERIOD:g} d"
+    )
     example_figure(t, y, frequency, power, fit, title).savefig(figure_path, dpi=110)
     rows = [
         ("period (d)", PERIOD, fit.period),

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ._arguments import positive
 from ._boxes import Boxes
 from ._config import conf
 from ._kernel import _native
@@ -91,12 +92,6 @@ def check_frequencies(series: Series, boxes: Boxes, frequency: Floats) -> None:
         )
 
 
-def positive(value: Any, name: str) -> float:
-    if np.ndim(value) != 0 or isinstance(value, str) or not 0 < value < np.inf:
-        raise ValueError(f"{name} must be one positive, finite number, not {value}")
-    return float(value)
-
-
 def _limit(units: Units, name: str, frequency: Any, period_name: str, period: Any) -> float | None:
     if frequency is not None and period is not None:
         raise ValueError(f"give {name} or {period_name}, not both")
@@ -110,7 +105,9 @@ def _limit(units: Units, name: str, frequency: Any, period_name: str, period: An
 
 
 def _knee(boxes: Boxes) -> float:
-    return (boxes.shortest_cap / boxes.shortest) ** (1 / boxes.exponent) if boxes.exponent else np.inf
+    return (
+        (boxes.shortest_cap / boxes.shortest) ** (1 / boxes.exponent) if boxes.exponent else np.inf
+    )
 
 
 def _warp(boxes: Boxes, frequency: float) -> float:

@@ -13,7 +13,15 @@ from numpy.typing import NDArray
 
 from . import _columns
 from ._series import MIN_SIZE, Floats, Mask, Series, robust_scatter
-from ._units import Units, days_between, difference_unit, in_unit, is_magnitude_unit, numbers, unit_of
+from ._units import (
+    Units,
+    days_between,
+    difference_unit,
+    in_unit,
+    is_magnitude_unit,
+    numbers,
+    unit_of,
+)
 from ._warnings import warn
 
 # Rounding times by more than this begins to blur the ingress of a transit.

@@ -55,7 +55,9 @@ class Normalization:
         if name == "sr":
             return cls(name, 0, 1, 1)
         if name == "sde":
-            return cls(name, summary.mean, summary.std or np.inf, 0) if summary else cls(name, 0, 1, 0)
+            return (
+                cls(name, summary.mean, summary.std or np.inf, 0) if summary else cls(name, 0, 1, 0)
+            )
         if name == "psd" and not has_errors:  # LombScargle takes the errors as 1 here.
             return cls(name, 0, series.size**-0.5, 2)
         return cls(name, 0, series.mean_error if name in ("snr", "psd") else series.rms or 1, 0)

@@ -11,7 +11,7 @@ from astropy.time import Time
 from astropy.timeseries import TimeSeries
 
 from . import _columns
-from ._grid import positive
+from ._arguments import positive
 from ._inputs import LightCurve, accept
 from ._series import Floats, Mask, robust_scatter
 
@@ -119,7 +119,9 @@ def _trend(time: Floats, signal: Floats, in_transit: Mask, window: float | None)
     # wotan expects relative flux. The biweight follows any shift and scaling of the values.
     scale = 10 * spread
     relative = 1 + (signal[used] - level) / scale
-    trend = flatten(time[used], relative, window_length=window, method="biweight", return_trend=True)[1]
+    trend = flatten(
+        time[used], relative, window_length=window, method="biweight", return_trend=True
+    )[1]
     known = np.isfinite(trend)
     return level + scale * (np.interp(time, time[used][known], trend[known]) - 1)
 

@@ -24,7 +24,10 @@ def _is_watched() -> bool:
 
 @contextmanager
 def progress(label: str, total: int) -> Iterator[Callable[[int], None]]:
-    """Yield a function that takes the amount done. Of nested bars, the outermost is drawn."""
+    """Yield a function that takes the amount done, of a `total` that is 0 if unknown.
+
+    Of nested bars, the outermost is drawn.
+    """
     if getattr(_state, "is_busy", False) or not (conf.progress_bar and _is_watched()):
         yield lambda done: None
         return
@@ -38,10 +41,13 @@ def progress(label: str, total: int) -> Iterator[Callable[[int], None]]:
         if (now := time.monotonic()) < next_draw:
             return
         next_draw = now + REDRAW_SECONDS
-        share = done / total
-        line = f"{label} |{'=' * round(share * BAR_WIDTH):<{BAR_WIDTH}}| {share:4.0%}"
-        if done:
-            line += f", {human_time((now - start) * (1 / share - 1)).strip()} left"
+        line = f"{label}: {done:,} done"
+        if total and done:
+            share = done / total
+            left = human_time((now - start) * (1 / share - 1)).strip()
+            line = (
+                f"{label} |{'=' * round(share * BAR_WIDTH):<{BAR_WIDTH}}| {share:4.0%}, {left} left"
+            )
         print(f"\r{line:<{drawn}}", end="", file=sys.stderr, flush=True)
         drawn = max(drawn, len(line))
 

@@ -6,8 +6,8 @@ import astropy.units as u
 import numpy as np
 from astropy.time import Time
 
+from ._arguments import positive
 from ._box import Box
-from ._grid import positive
 from ._series import Floats
 from ._units import Units, difference_unit, in_unit, is_magnitude_unit, unit_of
 
@@ -147,7 +147,9 @@ def simulate_box(
 
     rng = np.random.default_rng(random_seed)
     time = (np.arange(n_points) + rng.random(int(n_points))) * baseline / n_points
-    inside = (time / period - (rng.random() if phase is None else phase)) % 1 < _fraction(duty_cycle)
+    inside = (time / period - (rng.random() if phase is None else phase)) % 1 < _fraction(
+        duty_cycle
+    )
     dimness = depth * inside + noise * rng.normal(size=time.size)
     error = units.depths_out(np.full(time.size, noise)) if noise else None
     return units.times_out(time), units.signals_out(dimness), error

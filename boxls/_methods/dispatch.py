@@ -100,7 +100,7 @@ def _exact_threshold(series: Series) -> float:
 
 def _plan(series: Series, boxes: Boxes, lowest: float, method: Method) -> tuple[str, float]:
     """The kernel to use, and the most that one frequency is likely to take."""
-    q_min, q_max = boxes.duty_cycles(lowest)
+    q_min, q_max = map(float, boxes.duty_cycles(lowest))
     name = method.name
     if name == "exact":
         return name, series.size * SORT_POINT

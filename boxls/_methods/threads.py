@@ -38,7 +38,10 @@ def run_in_chunks(
                 done += length
                 # Chunks shrink toward the end, so that the threads finish together.
                 share = max((size - taken) // (3 * n_threads), size // (12 * n_threads), 1)
-                start, length = taken, min(share if n_threads > 1 else size, max_chunk, size - taken)
+                start, length = (
+                    taken,
+                    min(share if n_threads > 1 else size, max_chunk, size - taken),
+                )
                 taken += length
             if length == 0:
                 return

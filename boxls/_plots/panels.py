@@ -46,10 +46,14 @@ def draw_spectrum(result: SearchResult, ax: Axes | None) -> Axes:
     for probability, style in FALSE_ALARM_STYLES.items():
         level = scale.apply(findings.tail.level(probability) * floor)
         where = plain(units.lengths_out(1 / frequency))
-        ax.plot(where, level, style, color="0.45", linewidth=0.8, label=f"false alarm {probability:g}")
+        ax.plot(
+            where, level, style, color="0.45", linewidth=0.8, label=f"false alarm {probability:g}"
+        )
 
     for index, candidate in enumerate(result._shown):
-        ax.axvline(plain(candidate.period).item(), color=f"C{index}", linewidth=4, alpha=0.4, zorder=0)
+        ax.axvline(
+            plain(candidate.period).item(), color=f"C{index}", linewidth=4, alpha=0.4, zorder=0
+        )
     harmonics = plain(result._shown[0].period) * np.array(HARMONICS)
     for index, harmonic in enumerate(harmonics[(harmonics > period[0]) & (harmonics < period[-1])]):
         label = None if index else "harmonics"
@@ -64,7 +68,14 @@ def draw_spectrum(result: SearchResult, ax: Axes | None) -> Axes:
     ax.set_xlabel(with_unit("Period", units.time_unit or u.day))
     power_unit = getattr(units.powers_out(1.0, scale.unit_exponent), "unit", None)
     ax.set_ylabel(with_unit(POWER_LABELS.get(scale.name, f"Power, {scale.name}"), power_unit))
-    ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=4, fontsize="small", frameon=False, borderpad=0)
+    ax.legend(
+        loc="lower right",
+        bbox_to_anchor=(1, 1),
+        ncols=4,
+        fontsize="small",
+        frameon=False,
+        borderpad=0,
+    )
     return ax
 
 
@@ -94,7 +105,9 @@ def draw_fold(
         centre = window_means(offset, offset, weight, width)[0]
         mean, total = window_means(offset, dip, weight, width)
         error = candidate._measurement.noise.white / np.sqrt(total)
-        ax.errorbar(hours * centre, signal(mean), error, fmt="o", color="0.1", markersize=3, linewidth=0.8)
+        ax.errorbar(
+            hours * centre, signal(mean), error, fmt="o", color="0.1", markersize=3, linewidth=0.8
+        )
     fine = np.linspace(-reach, reach, 601)
     model = transit.level - series.mean + transit.depth * transit.shape(transit.epoch + fine)
     ax.plot(hours * fine, signal(model), color=color, zorder=3)
@@ -102,7 +115,7 @@ def draw_fold(
     # The limits follow the transit, which single points' noise would otherwise flatten.
     scatter = candidate._measurement.noise.white * series.size**0.5
     if margin := max(min(3 * scatter, 1.5 * abs(transit.depth)), 0.3 * abs(transit.depth)):
-        ax.set_ylim(sorted(signal(np.array([model.min() - margin, model.max() + margin]))))
+        ax.set_ylim(*sorted(signal(np.array([model.min() - margin, model.max() + margin]))))
     ax.set_xlim(-hours * reach, hours * reach)
     ax.set_xlabel("Time from mid-transit (h)")
     label_signal(ax, units)
@@ -122,7 +135,12 @@ def draw_light_curve(result: SearchResult, ax: Axes | None) -> Axes:
     ax.plot(time, signal, ".", **POINT_STYLE)
     for index, candidate in enumerate(result._shown):
         inside = candidate._box.contains(series.time)
-        ax.plot(time[inside], signal[inside], ".", **{**POINT_STYLE, "color": f"C{index}", "markersize": 3})
+        ax.plot(
+            time[inside],
+            signal[inside],
+            ".",
+            **{**POINT_STYLE, "color": f"C{index}", "markersize": 3},
+        )
     ax.margins(x=0.01)
     label_signal(ax, units)
     return ax

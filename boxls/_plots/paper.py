@@ -22,12 +22,16 @@ def example_figure(
     series.set(xlabel="Time (d)", ylabel="Relative flux")
 
     shown = bin_maxima(frequency, power, SPECTRUM_BINS)
-    spectrum.plot(frequency[shown], (power[shown] - power.min()) / np.ptp(power), color="0.2", linewidth=0.6)
+    spectrum.plot(
+        frequency[shown], (power[shown] - power.min()) / np.ptp(power), color="0.2", linewidth=0.6
+    )
     spectrum.set(xlabel="Frequency (1 / d)", ylabel="Normalised signal residue")
 
     phase = ((t - fit.transit_time) / fit.period + 0.5) % 1
     order, weight = np.argsort(phase), np.ones(t.size)
-    centre, mean = (window_means(phase[order], v[order], weight, 1 / FOLD_BINS)[0] for v in (phase, y))
+    centre, mean = (
+        window_means(phase[order], v[order], weight, 1 / FOLD_BINS)[0] for v in (phase, y)
+    )
     fold.plot(centre - 0.5, mean, "o", color="0.2", markersize=3)
     fine = np.linspace(-0.5, 0.5, 2001)
     fold.plot(fine, fit.model(fit.transit_time + fine * fit.period))

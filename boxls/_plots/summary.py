@@ -1,5 +1,7 @@
 """The one-page summary of a search."""
 
+from pathlib import Path
+
 from matplotlib.figure import Figure
 
 from .._fit import describe
@@ -28,15 +30,33 @@ def summary_page(result: SearchResult, title: str | None, figure: Figure | None)
         whole = draw_fold(candidate, figure.add_subplot(grid[row, 0]), color)
         whole.set_title("all transits", fontsize="medium")
         for column, (name, parity) in enumerate((("odd", 1), ("even", 0)), start=1):
-            ax = draw_fold(candidate, figure.add_subplot(grid[row, column], sharey=whole), color, parity)
+            ax = draw_fold(
+                candidate, figure.add_subplot(grid[row, column], sharey=whole), color, parity
+            )
             ax.set_title(name, fontsize="medium")
             ax.set_ylabel("")
             ax.tick_params(labelleft=False)
         notes = figure.add_subplot(grid[row, 3])
         notes.set_axis_off()
-        notes.text(0, 1, as_text(_caption(candidate)), va="top", fontsize="small", linespacing=1.5, in_layout=False)
-    figure.suptitle(as_text(result._headline() if title is None else f"{title}\n{result._headline()}"))
+        notes.text(
+            0,
+            1,
+            as_text(_caption(candidate)),
+            va="top",
+            fontsize="small",
+            linespacing=1.5,
+            in_layout=False,
+        )
+    figure.suptitle(
+        as_text(result._headline() if title is None else f"{title}\n{result._headline()}")
+    )
     return figure
+
+
+def save_summary(result: SearchResult, title: str, path: Path) -> None:
+    """Write a PNG without pyplot, which needs a window system and keeps its figures."""
+    figure = Figure(figsize=page_size(result), layout="constrained")
+    summary_page(result, title, figure).savefig(path, format="png")
 
 
 def _caption(candidate: Candidate) -> str:

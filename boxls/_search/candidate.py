@@ -92,7 +92,9 @@ class Candidate(BoxFit):
         return MappingProxyType(self._measurement.checks)
 
     def _title(self) -> str:
-        return "Candidate" if self.significant else "NOT SIGNIFICANT: the strongest peak may be noise"
+        return (
+            "Candidate" if self.significant else "NOT SIGNIFICANT: the strongest peak may be noise"
+        )
 
     def _rows(self) -> list[tuple[str, str]]:
         aliases = self._measurement.aliases.items()
@@ -105,6 +107,9 @@ class Candidate(BoxFit):
             ("snr", f"{self.snr:.1f} (pink {self.pink_snr:.1f}, SDE {self.sde:.1f})"),
             ("false alarm", f"{self.false_alarm_probability:.2g}"),
             ("transits", str(self._measurement.events.cycle.size)),
-            ("aliases (S/N)", ", ".join(f"{ratio} P ({snr:.1f})" for ratio, snr in aliases) or "none"),
+            (
+                "aliases (S/N)",
+                ", ".join(f"{ratio} P ({snr:.1f})" for ratio, snr in aliases) or "none",
+            ),
             *(doubts or [("flags", "none")]),
         ]

@@ -1,10 +1,13 @@
 """Find a signal, judge it, mask it, and search again."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from .._arguments import count_of
 from .._box import Box, measure_box
 from .._boxes import Boxes
 from .._grid import coarseness
@@ -13,7 +16,6 @@ from .._normalization import Summary
 from .._progress import progress
 from .._series import MIN_SIZE, Floats, Mask, Series
 from .._significance.calibrated import N_COPIES, Null
-from .._significance.false_alarm import count_of
 from .._significance.floor import NoiseFloor
 from .._significance.tail import Tail
 from .._spectra import Spectra
@@ -34,8 +36,8 @@ MASK_PADDING = 0.3
 # own. So the search looks past this many failed signals, if they stand this far above the noise.
 MAX_PENDING, PENDING_SNR = 2, 10
 
-# A period that is found again is masked again, this many times at most.
-MAX_REPEATS = 3
+# Signals that are masked but not reported, such as a period found again; this ends the search.
+MAX_UNREPORTED = 3
 
 # Limits for the warnings. The automatic grid has a coarseness of 0.5.
 COARSE_GRID = 2
@@ -55,9 +57,18 @@ class Signal:
         transit = self.measurement.transit
         return transit.contains(time, MASK_PADDING * transit.duration) | self.box.contains(time)
 
-    def judge(self, null: Null, tail: Tail) -> float:
-        height = null.height(self.peak_snr * null.series.mean_error, 1 / self.box.period)
-        return float(tail.probability(height))
+
+@dataclass(frozen=True)
+class Trial:
+    """A signal, with the null distribution of the series in which it was found."""
+
+    signal: Signal
+    null: Null
+    tail: Tail
+
+    def judge(self, signal: Signal) -> float:
+        residue = signal.peak_snr * self.null.series.mean_error
+        return float(self.tail.probability(self.null.height(residue, 1 / signal.box.period)))
 
 
 @dataclass(frozen=True)
@@ -75,12 +86,16 @@ class Findings:
     threshold: float
 
 
+def check_limits(max_signals: int, threshold: float) -> None:
+    count_of(max_signals, "max_signals", MAX_SIGNALS)
+    if not 0 < threshold <= 1:
+        raise ValueError(f"false_alarm_threshold must be above 0 and at most 1, not {threshold}")
+
+
 def find_signals(
     spectra: Spectra, frequency: Floats, max_signals: int, threshold: float, seed: Any
 ) -> Findings:
-    max_signals = count_of(max_signals, "max_signals", MAX_SIGNALS)
-    if not 0 < threshold <= 1:
-        raise ValueError(f"false_alarm_threshold must be above 0 and at most 1, not {threshold}")
+    check_limits(max_signals, threshold)
     whole, boxes = spectra.series, spectra.boxes
     grid, index = np.unique(frequency, return_index=True)
     if (drift := coarseness(whole, boxes, grid)) > COARSE_GRID:
@@ -90,56 +105,73 @@ def find_signals(
         )
 
     residue = spectra.compute(frequency, Method())[0]
-    rng = np.random.default_rng(seed)
-    best, null, tail = _strongest(whole, boxes, grid, residue[index], threshold, rng)
+    examine = partial(_strongest, boxes, grid, threshold, np.random.default_rng(seed))
+    best = examine(whole, residue[index])
     _warn_of_brightening(whole, boxes, grid, residue.max())
 
+    def examine_masked(series: Series) -> Trial:
+        return examine(series, signal_residue(series, boxes, grid, Method()))
+
+    signals = _collect(best, examine_masked, max_signals, threshold)
+    if len(signals) > 1:
+        _measure_again(whole, boxes, grid, signals)
+    _warn_of_variability((signals or [best.signal])[0].measurement)
+    return Findings(
+        series=whole,
+        frequency=frequency.copy(),
+        residue=residue,
+        summary=Summary.of(frequency, residue),
+        floor=best.null.floor,
+        tail=best.tail,
+        best=best.signal,
+        signals=signals[:max_signals],
+        threshold=threshold,
+    )
+
+
+def _collect(
+    trial: Trial, examine: Callable[[Series], Trial], max_signals: int, threshold: float
+) -> list[Signal]:
+    """The significant signals from `trial` on; looking ahead can give a few too many."""
     accepted: list[Signal] = []
     pending: list[Signal] = []
     masked: list[Signal] = []
-    series, signal, latest = whole, best, (null, tail)
     with progress("Further signals", max_signals) as update:
-        while signal.box.depth != 0:
-            is_new = not any(_share_period(signal, other, whole) for other in masked)
+        while trial.signal.box.depth != 0:
+            signal, series = trial.signal, trial.null.series
+            is_repeat = any(_share_period(signal, other, series) for other in masked)
+            new = [] if is_repeat else [signal]
             if signal.probability <= threshold:
                 # With this signal gone, the noise may be low enough for those that failed.
                 for earlier in pending:
-                    earlier.probability = min(earlier.probability, earlier.judge(*latest))
-                accepted += [other for other in pending if other.probability <= threshold]
-                accepted += [signal] if is_new else []
+                    earlier.probability = min(earlier.probability, trial.judge(earlier))
+                accepted += [other for other in pending if other.probability <= threshold] + new
                 pending = []
             elif len(pending) < MAX_PENDING and _is_worth_waiting_for(signal):
-                pending += [signal] if is_new else []
+                pending += new
             else:
                 break
             masked.append(signal)
             keep = ~signal.mask(series.time)
-            n_repeats = len(masked) - len(accepted) - len(pending)
-            if len(accepted) >= max_signals or n_repeats > MAX_REPEATS or not _is_enough(series, keep):
+            n_unreported = len(masked) - len(accepted) - len(pending)
+            if len(accepted) >= max_signals or n_unreported > MAX_UNREPORTED:
+                break
+            if not _is_enough(series, keep):
                 break
             update(len(accepted))
-            series = series.subset(keep)
-            spectrum = signal_residue(series, boxes, grid, Method())
-            signal, *rest = _strongest(series, boxes, grid, spectrum, threshold, rng)
-            latest = tuple(rest)
-
-    if len(accepted) > 1:
-        _measure_again(whole, boxes, grid, accepted)
-    _warn_of_variability((accepted or [best])[0].measurement)
-    summary = Summary.of(frequency, residue)
-    signals = accepted[:max_signals]
-    return Findings(whole, frequency.copy(), residue, summary, null.floor, tail, best, signals, threshold)
+            trial = examine(series.subset(keep))
+    return accepted
 
 
 def _strongest(
-    series: Series,
     boxes: Boxes,
     grid: Floats,
-    residue: Floats,
     threshold: float,
     rng: np.random.Generator,
-) -> tuple[Signal, Null, Tail]:
-    """The peak that stands highest above the noise floor, and the null that judged it."""
+    series: Series,
+    residue: Floats,
+) -> Trial:
+    """The peak that stands highest above the noise floor, judged."""
     top = int((residue / NoiseFloor.of(grid, residue, boxes).at(grid)).argmax())
     box = settle_period(series, boxes, grid, float(grid[top]))
 
@@ -149,14 +181,16 @@ def _strongest(
     settled = int(start + residue[start:end].argmax()) if end > start else top
     summary = Summary.of(grid, residue)
     sde = float(residue[settled] - summary.mean) / (summary.std or np.inf)
-    signal = Signal(measure(series, boxes, box, grid), box, float(residue[settled] / series.mean_error), sde)
+    signal = Signal(
+        measure(series, boxes, box, grid), box, float(residue[settled] / series.mean_error), sde
+    )
 
     null = Null(series, boxes, grid, Method(), box, float(residue[settled]), rng, flatten=True)
-    tail = null.tail(FIRST_COPIES)
-    if min(UNDECIDED[0], threshold) <= signal.judge(null, tail) <= max(UNDECIDED[1], threshold):
-        tail = null.tail(N_COPIES)
-    signal.probability = signal.judge(null, tail) if box.depth else 1.0
-    return signal, null, tail
+    trial = Trial(signal, null, null.tail(FIRST_COPIES))
+    if min(UNDECIDED[0], threshold) <= trial.judge(signal) <= max(UNDECIDED[1], threshold):
+        trial = Trial(signal, null, null.tail(N_COPIES))
+    signal.probability = trial.judge(signal) if box.depth else 1.0
+    return trial
 
 
 def _is_worth_waiting_for(signal: Signal) -> bool:
@@ -165,7 +199,7 @@ def _is_worth_waiting_for(signal: Signal) -> bool:
 
 
 def _is_enough(series: Series, keep: Mask) -> bool:
-    return keep.sum() >= MIN_SIZE and np.ptp(series.time[keep]) > 0
+    return bool(keep.sum() >= MIN_SIZE and np.ptp(series.time[keep]) > 0)
 
 
 def _share_period(first: Signal, second: Signal, series: Series) -> bool:
@@ -182,7 +216,7 @@ def _measure_again(whole: Series, boxes: Boxes, grid: Floats, signals: list[Sign
     """Refit each signal with all the others masked, not only those found before it."""
     masks = np.array([signal.mask(whole.time) for signal in signals])
     for index, signal in enumerate(signals):
-        keep = ~np.delete(masks, index, axis=0).any(axis=0)
+        keep = np.delete(masks, index, axis=0).sum(axis=0) == 0
         if _is_enough(whole, keep):
             series, old = whole.subset(keep), signal.box
             box = measure_box(series, old.period, old.epoch, old.duration)
@@ -197,7 +231,7 @@ def _warn_of_brightening(series: Series, boxes: Boxes, grid: Floats, peak: float
     if opposite > BRIGHTENING_RATIO * peak:
         warn(
             "a brightening fits far better than a dimming. If y is in magnitudes, pass "
-            "magnitudes=True; if not, boxls.prepare can clip flares and bright outliers"
+            "magnitudes=True; if not, the star may flare or have bright outliers"
         )
 
 

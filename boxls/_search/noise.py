@@ -33,7 +33,10 @@ class Noise:
         white = max(robust_scatter(dip * np.sqrt(weight)), LEAST_SCALE * series.rms)
 
         # Two sets of windows, half a step apart, make the estimate steadier.
-        windows = [window_means(time + shift * box.duration, dip, weight, box.duration) for shift in (0, 0.5)]
+        windows = [
+            window_means(time + shift * box.duration, dip, weight, box.duration)
+            for shift in (0, 0.5)
+        ]
         mean, total = np.concatenate(windows, axis=1)
         if total.size < 2 * MIN_WINDOWS:
             return cls(white, 0, 1)
@@ -75,5 +78,5 @@ class Events:
         shape, weight = shape[inside], series.weight[inside]
         cycle, event = np.unique(box.cycle(series.time[inside]), return_inverse=True)
         signal = np.bincount(event, weight * shape * (series.dip[inside] + series.mean - box.level))
-        total = np.bincount(event, weight * shape**2)
+        total = np.bincount(event, weight * shape**2).astype(float)
         return cls(cycle, signal / total, total, np.bincount(event))

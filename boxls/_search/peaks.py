@@ -35,7 +35,9 @@ def refine(series: Series, boxes: Boxes, grid: Floats, frequency: float) -> Box:
     spacing = np.diff(grid[max(index - 1, 0) : index + 2]).min(initial=np.inf)
     n_steps = int(np.clip(spacing / step, FINE_SAMPLES_PER_PEAK, MAX_FINE_STEPS))
     for method, reach in (("auto", n_steps), ("exact", EXACT_STEPS)):
-        trials = np.unique(np.clip(frequency + step * np.arange(-reach, reach + 1), grid[0], grid[-1]))
+        trials = np.unique(
+            np.clip(frequency + step * np.arange(-reach, reach + 1), grid[0], grid[-1])
+        )
         residue = signal_residue(series, boxes, trials, Method(method))
         # Where the data cannot tell trials apart, the middle one is the best guess.
         tied = trials[residue >= residue.max() * (1 - 1e-12)]

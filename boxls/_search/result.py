@@ -148,8 +148,9 @@ class SearchResult:
     def _headline(self) -> str:
         count = len(self._candidates)
         return (
-            f"{count or 'No'} candidate{'' if count == 1 else 's'} with a false-alarm probability of "
-            f"{self._findings.threshold:g} or less, from {self._findings.frequency.size:,} frequencies"
+            f"{count or 'No'} candidate{'' if count == 1 else 's'} with a false-alarm "
+            f"probability of {self._findings.threshold:g} or less, "
+            f"from {self._findings.frequency.size:,} frequencies"
         )
 
     def __repr__(self) -> str:

@@ -82,7 +82,9 @@ def fit_transit(series: Series, box: Box, noise: float, periods: tuple[float, fl
     upper = [0.5, min(drifts[1], 0.5) + 1e-9, 2 * WINDOW, np.inf, np.inf, 0, 1]
     upper[2] = min(upper[2], box.period / box.duration)
     start = np.clip([0, 0, 1.15, 1.1, 0, np.log(0.3), ROUNDING_PRIOR[0]], lower, upper)
-    found = least_squares(residuals, start, bounds=(lower, upper), x_scale="jac", ftol=1e-7, max_nfev=60)
+    found = least_squares(
+        residuals, start, bounds=(lower, upper), x_scale="jac", ftol=1e-7, max_nfev=60
+    )
     shift, drift, length, depth, level, log_ingress, rounding = map(float, found.x)
     covariance = np.linalg.pinv(found.jac.T @ found.jac, hermitian=True)
     errors = np.sqrt(np.abs(np.diag(covariance)))

@@ -1,5 +1,6 @@
 """Measure a signal, and check it for the usual marks of a false positive."""
 
+import math
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -61,10 +62,14 @@ def measure(series: Series, boxes: Boxes, box: Box, grid: Floats) -> Measurement
 
     shape = transit.shape(series.time)
     shape -= (series.weight * shape).sum()
-    residue = abs((series.weight * shape * series.dip).sum()) / np.sqrt((series.weight * shape**2).sum())
+    residue = abs((series.weight * shape * series.dip).sum()) / np.sqrt(
+        (series.weight * shape**2).sum()
+    )
     evidence = _Evidence(series, transit, events, noise, float(residue))
 
-    ratios = [ratio for ratio in ALIAS_RATIOS if grid[0] <= 1 / (ratio * transit.period) <= grid[-1]]
+    ratios = [
+        ratio for ratio in ALIAS_RATIOS if grid[0] <= 1 / (ratio * transit.period) <= grid[-1]
+    ]
     frequency = 1 / (np.array(ratios, float) * transit.period)
     aliases = signal_residue(series, boxes, frequency, Method("exact")) / noise.white
     return Measurement(
@@ -98,7 +103,7 @@ def _odd_even(evidence: _Evidence) -> Check:
     if not all(group.any() for group in groups):
         return Check(np.nan, False, "the odd or the even transits were not observed")
     even, odd = (np.average(events.depth[group], weights=events.weight[group]) for group in groups)
-    error = np.hypot(*(evidence.noise.error(events.weight[group]) for group in groups))
+    error = math.hypot(*(evidence.noise.error(events.weight[group]) for group in groups))
     # Strong transits differ by more than the noise, through spots and dilution. The scatter
     # within each group shows by how much.
     if (freedom := events.cycle.size - 2) >= 4:
@@ -126,7 +131,9 @@ def _secondary(evidence: _Evidence) -> Check:
     dip = np.sign(transit.depth) * (series.dip[order] + series.mean - transit.level)
     # One low point between two normal ones is an outlier, not an eclipse.
     height = np.pad(dip * np.sqrt(weight) / evidence.noise.white, 1)
-    dip[(height[1:-1] > OUTLIER_SIGMA) & (np.maximum(height[2:], height[:-2]) < OUTLIER_SIGMA / 2)] = 0
+    dip[
+        (height[1:-1] > OUTLIER_SIGMA) & (np.maximum(height[2:], height[:-2]) < OUTLIER_SIGMA / 2)
+    ] = 0
     total = weight.sum()
     sums = np.cumsum([weight * (dip - (weight * dip).sum() / total), weight], axis=1)
     sums = np.pad(sums, [(0, 0), (1, 0)])
@@ -167,7 +174,9 @@ def _sinusoid(evidence: _Evidence) -> Check:
     periodogram = LombScargle(series.time, series.dip / series.rms, series.weight**-0.5)
     # A sinusoid is degenerate where all the points share one phase.
     with np.errstate(all="ignore"):
-        explained = periodogram.power(np.array([0.5, 1, 2]) / evidence.transit.period, method="slow")
+        explained = periodogram.power(
+            np.array([0.5, 1, 2]) / evidence.transit.period, method="slow"
+        )
     ratio = np.sqrt(np.clip(np.nan_to_num(explained), 0, 1).max()) * series.rms / evidence.residue
     return _verdict(
         ratio,

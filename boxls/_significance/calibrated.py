@@ -70,7 +70,7 @@ class Null:
         self.floor: NoiseFloor | None = None
 
         shares = repeating_shares(series, box)
-        inside, depth = box.contains(series.time), min(shares) * box.depth
+        inside, depth = box.shape(series.time), min(shares) * box.depth
         spectrum = self._spectrum(series.minus(depth * inside))
         if self.flatten:
             self.floor = NoiseFloor.of(self.frequency, spectrum, self.boxes)

@@ -7,6 +7,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from .._arguments import count_of
 from .._box import fit_box
 from .._normalization import Normalization, Summary
 from .._series import Floats
@@ -83,7 +84,9 @@ def _simulated(
     series, boxes = spectra.series, spectra.boxes
     seed = keywords.get("random_seed", 0)
     rng = np.random.default_rng(seed)
-    count = count_of(keywords.get("n_bootstraps", DEFAULT_BOOTSTRAPS), "n_bootstraps", MAX_BOOTSTRAPS)
+    count = count_of(
+        keywords.get("n_bootstraps", DEFAULT_BOOTSTRAPS), "n_bootstraps", MAX_BOOTSTRAPS
+    )
     record = spectra.record(frequency)
     key = (method, count, seed) if isinstance(seed, Integral) else None
     if key in record.nulls:
@@ -99,9 +102,3 @@ def _simulated(
     if key:
         record.nulls[key] = distribution
     return distribution
-
-
-def count_of(value: Any, name: str, limit: int) -> int:
-    if isinstance(value, bool) or not (isinstance(value, Integral) and 1 <= int(value) <= limit):
-        raise ValueError(f"{name} must be an integer from 1 to {limit:,}, not {value!r}")
-    return int(value)

@@ -36,7 +36,10 @@ class NoiseFloor:
         edges = [0]
         while edges[-1] < frequency.size:
             start = edges[-1]
-            end = max(int(np.searchsorted(frequency, frequency[start] * BAND_RATIO)), start + MIN_BAND_SIZE)
+            end = max(
+                int(np.searchsorted(frequency, frequency[start] * BAND_RATIO)),
+                start + MIN_BAND_SIZE,
+            )
             edges.append(end if end + MIN_BAND_SIZE <= frequency.size else frequency.size)
         centres = np.array([frequency[(start + end) // 2] for start, end in pairwise(edges)])
         medians = np.array(

@@ -43,7 +43,10 @@ class Scrambler:
             length, time = max(np.round(length), 1), self._time - self._noon
         else:
             # A whole number of them fits the baseline, so that no copy is longer.
-            length, time = self._time[-1] * (1 + 1e-9) / np.ceil(self._time[-1] / length), self._time
+            length, time = (
+                self._time[-1] * (1 + 1e-9) / np.ceil(self._time[-1] / length),
+                self._time,
+            )
         start = np.floor(time / length) * length
         return start, time - start
 
@@ -58,7 +61,9 @@ class Scrambler:
         points += np.arange(start.size)
         time = np.repeat(start[first], counts) + within[points]
         time = np.maximum.accumulate(time - time[0])  # Round-off must not undo the order.
-        return Series(time, series.dip[points], series.weight[points], series.mean, series.mean_error)
+        return Series(
+            time, series.dip[points], series.weight[points], series.mean, series.mean_error
+        )
 
 
 def _count_distinct(ascending: Floats) -> int:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize, special
 
-from .._grid import positive
+from .._arguments import positive
 from .._normalization import Summary
 from .._series import Floats, Series
 from .._warnings import warn

@@ -67,6 +67,8 @@ class Tail:
     def level(self, probability: Floats | float) -> Floats:
         with np.errstate(divide="ignore"):
             log_share = np.log(-np.log1p(-np.asarray(probability)) / self.rate)
-        excess = np.where(log_share < 0, self.n_peaks * np.expm1(-log_share / self.n_peaks), -log_share)
+        excess = np.where(
+            log_share < 0, self.n_peaks * np.expm1(-log_share / self.n_peaks), -log_share
+        )
         fitted = self.unit * np.sqrt(np.maximum(self.threshold + self.slope * excess, 0))
         return np.maximum(fitted, self.stray_height * (probability < STRAY_PROBABILITY))

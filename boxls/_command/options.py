@@ -1,0 +1,206 @@
+"""The command's options, and their translation to and from the library's arguments."""
+
+import argparse
+import re
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import astropy.units as u
+
+from .._survey import Settings
+
+EPILOG = """\
+examples:
+  boxls --demo
+  boxls star.fits --figures plots
+  boxls quarter*.fits --join --detrend 1.5 --max-signals 6
+  boxls @list.txt --store survey.db --output candidates.ecsv
+
+exit status:
+  0  every star was searched, whether or not it has a candidate
+  1  at least one star could not be searched
+  2  the options are wrong, or the results could not be written
+  130  interrupted
+"""
+
+# The library's messages name its arguments. Longer spellings come first.
+OPTION_NAMES = {
+    "magnitudes=True": "--magnitudes",
+    "magnitudes=False": "--flux",
+    "magnitudes=": "--magnitudes or --flux",
+    "error=False": "--no-errors",
+    "error=": "--error ",
+    "signal=": "--signal ",
+    "time=": "--time ",
+    "segments=": "--segments ",
+    "minimum_period": "--min-period",
+    "maximum_period": "--max-period",
+    "max_signals": "--max-signals",
+    "false_alarm_threshold": "--threshold",
+    "n_workers": "--workers",
+    "duty_cycle": "--duty-cycle",
+    "stellar_density": "--stellar-density",
+    "detrend it with boxls.prepare": "use --detrend",
+}
+_SPELLING = re.compile(r"(?<![\w/.-])(" + "|".join(map(re.escape, OPTION_NAMES)) + ")")
+
+
+def in_option_words(message: str) -> str:
+    return re.sub(
+        r"(--\w+) (?=[ ,;.)]|$)",
+        r"\1",
+        _SPELLING.sub(lambda found: OPTION_NAMES[found[0]], message),
+    )
+
+
+class _Parser(argparse.ArgumentParser):
+    def convert_arg_line_to_args(self, arg_line: str) -> list[str]:
+        return [arg_line] if arg_line.strip() else []
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="boxls",
+        usage="%(prog)s [options] FILE [FILE ...]",
+        description="Search light curves for transiting planets.",
+        epilog=EPILOG,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        fromfile_prefix_chars="@",
+        allow_abbrev=False,  # An abbreviation would stop working when an option is added.
+    )
+    add = parser.add_argument
+    add(
+        "files",
+        nargs="*",
+        metavar="FILE",
+        help="FITS, ECSV, IPAC, CSV or text; @LIST reads a name from each line",
+    )
+    add("--demo", action="store_true", help="search a simulated transit and save boxls-demo.png")
+    add("--version", action="version", version=f"boxls {version('boxls')}")
+
+    group = parser.add_argument_group("reading (a column is a name, or a number from 0)")
+    group.add_argument("--time", type=_column, metavar="COLUMN")
+    group.add_argument("--signal", type=_column, metavar="COLUMN", help="the flux or magnitude")
+    add = group.add_mutually_exclusive_group().add_argument
+    add("--error", type=_column, metavar="COLUMN")
+    add(
+        "--no-errors",
+        dest="error",
+        action="store_const",
+        const=False,
+        help="weigh all points equally",
+    )
+    add = group.add_mutually_exclusive_group().add_argument
+    add("--magnitudes", action="store_const", const=True, help="larger values are dimmer")
+    add(
+        "--flux",
+        dest="magnitudes",
+        action="store_const",
+        const=False,
+        help="larger values are brighter",
+    )
+    group.add_argument("--join", action="store_true", help="the files are all of one star")
+
+    add = parser.add_argument_group("preparing").add_argument
+    add(
+        "--detrend",
+        type=_positive,
+        metavar="DAYS",
+        help="remove a sliding biweight this long (needs wotan)",
+    )
+    add(
+        "--segments",
+        metavar="NAME",
+        help="normalise by the values of this column, such as a filter",
+    )
+
+    group = parser.add_argument_group("searching")
+    add = group.add_argument
+    add("--min-period", type=_positive, metavar="DAYS", help="default: 0.5")
+    add("--max-period", type=_positive, metavar="DAYS", help="default: half the baseline")
+    add(
+        "--max-signals",
+        type=int,
+        default=1,
+        metavar="N",
+        help="candidates for each star (default: 1)",
+    )
+    add(
+        "--threshold",
+        type=_positive,
+        default=0.01,
+        metavar="P",
+        help="highest false-alarm probability (default: 0.01)",
+    )
+    add = group.add_mutually_exclusive_group().add_argument
+    pair: dict[str, Any] = {"type": _positive, "nargs": 2, "metavar": ("MIN", "MAX")}
+    add("--duty-cycle", **pair, help="box lengths, as fractions of the period")
+    add("--duration", **pair, help="box lengths, in hours")
+    add(
+        "--stellar-density",
+        type=_positive,
+        metavar="RHO",
+        help="box lengths from the density, in solar units (default: 1)",
+    )
+
+    add = parser.add_argument_group("writing").add_argument
+    add(
+        "-o",
+        "--output",
+        type=Path,
+        metavar="TABLE",
+        help="write the full table: .ecsv, .csv or .fits",
+    )
+    add("--overwrite", action="store_true", help="replace that table if it exists")
+    add("--figures", type=Path, metavar="FOLDER", help="save a summary figure of each star")
+    add(
+        "--store",
+        type=Path,
+        metavar="FILE",
+        help="keep results here as they arrive, and resume from it",
+    )
+
+    add = parser.add_argument_group("running").add_argument
+    add(
+        "--workers",
+        type=int,
+        metavar="N",
+        help="stars searched at once (default: one for each core)",
+    )
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers")
+    return parser
+
+
+def settings_from(options: argparse.Namespace) -> Settings:
+    def in_units(value: Any, unit: u.UnitBase) -> Any:
+        return None if value is None else value * unit
+
+    return Settings(
+        read={name: getattr(options, name) for name in ("time", "signal", "error", "magnitudes")},
+        prepare={"window": in_units(options.detrend, u.day), "segments": options.segments},
+        periodogram={
+            "duty_cycle": options.duty_cycle,
+            "duration": in_units(options.duration, u.hour),
+            "stellar_density": options.stellar_density,
+        },
+        search={
+            "minimum_period": in_units(options.min_period, u.day),
+            "maximum_period": in_units(options.max_period, u.day),
+            "max_signals": options.max_signals,
+            "false_alarm_threshold": options.threshold,
+        },
+    )
+
+
+def _column(text: str) -> int | str:
+    return int(text) if text.isdecimal() else text
+
+
+def _positive(text: str) -> float:
+    try:
+        if 0 < (value := float(text)) < float("inf"):
+            return value
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a positive number")

@@ -1,0 +1,91 @@
+"""The arguments that a survey passes to each step, checked once and written down as JSON."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import astropy.units as u
+import numpy as np
+from astropy.time import Time
+
+from .._arguments import positive
+from .._core import BoxFitLS
+from .._prepare import biweight_filter, prepare
+from .._reading import read
+from .._search.loop import check_limits
+from .._units import in_unit, unit_of
+
+# Each step's function, and its arguments that are not settings.
+STEPS: dict[str, tuple[Callable[..., Any], tuple[str, ...]]] = {
+    "read": (read, ("path_or_paths",)),
+    "prepare": (prepare, ("t", "y", "dy", "mask", "magnitudes")),
+    "periodogram": (BoxFitLS, ("t", "y", "dy", "magnitudes")),
+    "search": (BoxFitLS.search, ("self",)),
+}
+
+
+@dataclass(frozen=True)
+class Settings:
+    """A mistake here would fail every star, so it is refused before the first."""
+
+    read: Mapping[str, Any]
+    prepare: Mapping[str, Any]
+    periodogram: Mapping[str, Any]
+    search: Mapping[str, Any]
+
+    def __post_init__(self) -> None:
+        for step in STEPS:
+            known = _defaults(step)
+            if unknown := [name for name in getattr(self, step) if name not in known]:
+                raise TypeError(f"{step}_kwds cannot have {unknown}; it takes {list(known)}")
+        if (window := self.prepare.get("window")) is not None:
+            positive(in_unit(window, u.day, "window"), "window")
+            biweight_filter()
+
+        search = _defaults("search") | dict(self.search)
+        check_limits(search.pop("max_signals"), search.pop("false_alarm_threshold"))
+        del search["random_seed"]
+        # A stand-in star, with a baseline so long that its defaults conflict with no limit.
+        time = Time(np.linspace(0, 1e5, 1000), format="mjd", scale="tdb")
+        stand_in = BoxFitLS(time, np.arange(time.size), **self.periodogram)
+        if (frequency := search.pop("frequency")) is not None:
+            in_unit(frequency, u.day**-1, "frequency")
+        elif search["nyquist_factor"] is None:
+            stand_in.autofrequency(**search, return_freq_limits=True)
+
+    def as_json(self) -> dict[str, Any]:
+        """Defaults are left out, so that stating one, or a later new one, is no change."""
+        described = {}
+        for step in STEPS:
+            defaults = _defaults(step)
+            for name, value in getattr(self, step).items():
+                if differ(plain := _plain(value, name), defaults[name]):
+                    described[f"{step}.{name}"] = plain
+        return described
+
+
+def differ(first: Any, second: Any) -> bool:
+    """0 and False are equal to Python, but error=0 names a column and error=False does not."""
+    return first != second or isinstance(first, bool) != isinstance(second, bool)
+
+
+def _defaults(step: str) -> dict[str, Any]:
+    function, excluded = STEPS[step]
+    parameters = inspect.signature(function).parameters
+    return {name: each.default for name, each in parameters.items() if name not in excluded}
+
+
+def _plain(value: Any, name: str) -> Any:
+    if unit_of(value) is not None:
+        quantity = u.Quantity(value)
+        return {"value": quantity.value.tolist(), "unit": str(quantity.unit)}
+    if isinstance(value, list | tuple):
+        return [_plain(item, name) for item in value]
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if not isinstance(value, str | int | float | None):
+        raise TypeError(
+            f"{name} must be a number, a string or a Quantity, so that it can be stored"
+        )
+    return value
