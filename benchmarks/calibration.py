@@ -1,7 +1,6 @@
 """How often signal-free light curves reach each false-alarm probability. About 25 minutes."""
 
 import argparse
-import warnings
 from functools import partial
 
 import numpy as np
@@ -9,7 +8,7 @@ from matplotlib.figure import Figure
 from report import in_parallel, save_figure, write_table, write_text
 from workloads import NOISES, SAMPLINGS, error_bars, random_period, scale_to_snr, solar_duty_cycle
 
-from boxls import BoxFitLS, BoxlsWarning
+from boxls import BoxFitLS
 
 # Periods in days: all of the TESS band, and as much of the others as 10,000 spectra allow.
 BANDS = {
@@ -35,8 +34,7 @@ def probabilities(name, noise, snr, seed):
         y -= scale_to_snr(1.0 * inside, dy, snr)
     bls = BoxFitLS(t, y, dy)
     frequency, power = bls.autopower(minimum_period=BANDS[name][0], maximum_period=BANDS[name][1])
-    with warnings.catch_warnings(action="ignore", category=BoxlsWarning):  # The SDE saturates.
-        return [bls.false_alarm_probability(power.max(), m, frequency=frequency) for m in METHODS]
+    return [bls.false_alarm_probability(power.max(), m, frequency=frequency) for m in METHODS]
 
 
 def draw(results):

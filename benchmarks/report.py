@@ -2,6 +2,7 @@
 
 import platform
 import time
+import warnings
 from concurrent.futures import ProcessPoolExecutor
 from importlib.metadata import version
 from pathlib import Path
@@ -19,6 +20,8 @@ def use_one_thread():
     boxls.conf.n_threads = 1
     boxls.conf.progress_bar = False
     threadpool_limits(1)
+    # Simulated red noise and saturated spectra are meant to be there.
+    warnings.simplefilter("ignore", boxls.BoxlsWarning)
 
 
 def seconds(function):

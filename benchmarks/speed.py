@@ -105,9 +105,9 @@ def tls_note():
     kept = np.sqrt(np.sum(((y - 1) / dy) ** 2) - found[0].chi2_min / dy.mean() ** 2) / TRUE_SNR
     write_text(
         "tls",
-        f"On the TESS workload transitleastsquares, with its own templates and {found[0].periods.size:,} "
-        f"periods, took {time:.1f} s, or {time / ours:.0f} times as long as boxls. For one box of "
-        f"S/N {TRUE_SNR} in noise it kept {kept:.2f} of the S/N, and boxls "
+        "On the TESS workload transitleastsquares, with its own templates and "
+        f"{found[0].periods.size:,} periods, took {time:.1f} s, or {time / ours:.0f} times as long "
+        f"as boxls. For one box of S/N {TRUE_SNR} in noise it kept {kept:.2f} of the S/N, and boxls "
         f"{boxls_snr(t, y, dy, grid).max() / TRUE_SNR:.2f}; a box favours boxls.",
     )
 

@@ -15,6 +15,7 @@ from . import _columns
 from ._series import MIN_SIZE, Floats, Mask, Series, robust_scatter
 from ._units import (
     Units,
+    WrongUnitError,
     days_between,
     difference_unit,
     in_unit,
@@ -144,8 +145,8 @@ def _plain_times(t: Any) -> tuple[Floats, bool, Any, Mask]:
         return time, True, u.day, np.asarray(t.mask)
     unit = unit_of(t)
     if unit is not None and not unit.is_equivalent(u.day):
-        raise u.UnitsError(f"t is in {unit}, but needs a unit of time")
-    if np.asarray(t).dtype.kind in "Mm":
+        raise WrongUnitError(f"t is in {unit}, but needs a unit of time")
+    if unit is None and np.asarray(t).dtype.kind in "Mm":
         raise TypeError("t holds NumPy dates; convert them with astropy.time.Time or TimeDelta")
     time, mask = numbers(t, "t")
     return time, False, unit, mask

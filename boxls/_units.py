@@ -11,6 +11,10 @@ from astropy.utils.masked import Masked
 from ._series import Floats, Mask
 
 
+class WrongUnitError(u.UnitsError, ValueError):
+    """Also a ValueError, which LombScargle raises and astropy's UnitsError need not be."""
+
+
 def unit_of(values: Any) -> Any:
     """The unit of a Quantity, a table column, a TimeDelta or a list of Quantities, else None."""
     if isinstance(values, TimeDelta):
@@ -49,11 +53,12 @@ def numbers(values: Any, name: str) -> tuple[Floats, Mask]:
 def in_unit(values: Any, unit: Any, name: str) -> Floats:
     """Plain numbers in `unit`. The values must have a unit if, and only if, `unit` is not None."""
     given = unit_of(values)
-    if unit is None and given not in (None, u.one):
-        raise u.UnitsError(f"{name} is in {given}, but must be plain numbers, as the data are")
+    if unit is None and given is not None and given != u.one:
+        raise WrongUnitError(f"{name} is in {given}, but must be plain numbers, as the data are")
     if unit is not None and not (given or u.one).is_equivalent(unit):
         found = "has no unit" if given is None else f"is in {given}"
-        raise u.UnitsError(f"{name} {found}, but needs a unit convertible to {unit}")
+        needed = "must be dimensionless" if unit == u.one else f"needs a unit convertible to {unit}"
+        raise WrongUnitError(f"{name} {found}, but {needed}")
     # A grid may be large, so the usual kinds are not copied.
     is_ready = type(values) in (np.ndarray, u.Quantity) and values.dtype == np.float64
     plain = np.asarray(values) if is_ready else numbers(values, name)[0]

@@ -28,6 +28,9 @@ CHUNK_SECONDS = 0.1
 # With the weight in fewer points than this, 1 - r is too small for single precision.
 MIN_EFFECTIVE_POINTS = 10
 
+# Past this the gap is the sharper feature, and the coarse scan for long boxes would miss it.
+MAX_FAST_DUTY_CYCLE = 0.5
+
 MAX_BOXES_PER_FREQUENCY = 1e10
 
 
@@ -70,52 +73,63 @@ def signal_residue(series: Series, boxes: Boxes, frequency: Floats, method: Meth
                 update(index + 1)
         return result
 
-    name, seconds_each = _plan(series, boxes, float(frequency.min()), method)
+    chooser = _Chooser(series, boxes, method)
+    seconds_each = max(chooser.seconds(float(end)) for end in (frequency.min(), frequency.max()))
     kernel = Kernel(series, boxes, method.instruction_set)
     # The tree saves work only between neighbouring frequencies.
-    order = None if name == "exact" or _is_monotonic(frequency) else np.argsort(frequency)
-    exact_below = _exact_threshold(series) if method.name == "auto" else 0
+    is_tree = method.name in ("auto", "fast")
+    order = np.argsort(frequency) if is_tree and not _is_monotonic(frequency) else None
 
     def work(chunk: slice) -> None:
         where = chunk if order is None else order[chunk]
         trials = frequency[where]
-        if name == "exact" or boxes.duty_cycles(trials.min())[0] >= exact_below:
-            result[where] = kernel.run(name, trials, method.n_bins)[0]
+        # Each kernel serves one stretch of frequencies, so the ends of a chunk tell if it has one.
+        first, last = chooser.kernels(trials[[0, -1]])
+        if first == last:
+            result[where] = kernel.run(first, trials, method.n_bins)[0]
             return
-        is_sparse = boxes.duty_cycles(trials)[0] < exact_below
-        values = np.empty(trials.size)
-        values[is_sparse] = kernel.run("exact", trials[is_sparse])[0]
-        values[~is_sparse] = kernel.run(name, trials[~is_sparse])[0]
+        names, values = chooser.kernels(trials), np.empty(trials.size)
+        for name in set(names):
+            values[names == name] = kernel.run(name, trials[names == name], method.n_bins)[0]
         result[where] = values
 
-    chunk = FAST_CHUNK if name == "fast" else min(int(CHUNK_SECONDS / seconds_each) + 1, FAST_CHUNK)
+    chunk = FAST_CHUNK if is_tree else min(int(CHUNK_SECONDS / seconds_each) + 1, FAST_CHUNK)
     run_in_chunks(work, frequency.size, chunk, seconds_each * frequency.size, kernel.stop)
     return result
 
 
-def _exact_threshold(series: Series) -> float:
-    """The duty cycle below which bins so outnumber the points that sorting is quicker."""
-    return _native.BINS_PER_BOX / min(series.size * SORT_POINT / SCAN_BIN, _native.MAX_BINS)
+class _Chooser:
+    """Which kernel serves a frequency. That never depends on the rest of the grid."""
 
+    def __init__(self, series: Series, boxes: Boxes, method: Method) -> None:
+        self._size, self._boxes, self._method = series.size, boxes, method
+        self._is_lopsided = (series.weight**2).sum() * MIN_EFFECTIVE_POINTS > 1
 
-def _plan(series: Series, boxes: Boxes, lowest: float, method: Method) -> tuple[str, float]:
-    """The kernel to use, and the most that one frequency is likely to take."""
-    q_min, q_max = map(float, boxes.duty_cycles(lowest))
-    name = method.name
-    if name == "exact":
-        return name, series.size * SORT_POINT
-    if name == "auto":
-        q_min = max(q_min, _exact_threshold(series))
-    if name != "binned":
-        name = "binned" if (series.weight**2).sum() * MIN_EFFECTIVE_POINTS > 1 else "fast"
-    n_bins = method.n_bins or _native.BINS_PER_BOX / q_min
-    n_boxes = n_bins**2 * max(q_max - q_min, 0) if name == "binned" else 0
-    if n_bins > _native.MAX_BINS + 1 or n_boxes > MAX_BOXES_PER_FREQUENCY:
-        raise ValueError(
-            f"method {name!r} would need {n_bins:,.0f} phase bins for duty cycles of {q_min:.2g} "
-            f"to {q_max:.2g}, which is too many; use method='exact' or a narrower range of boxes"
-        )
-    return name, series.size * FOLD_POINT + n_bins * SCAN_BIN + n_boxes * TRY_BOX
+    def kernels(self, frequency: Floats) -> np.ndarray:
+        names = np.full(frequency.size, self._method.name, "U6")
+        if self._method.name in ("auto", "fast"):
+            q_min, q_max = self._boxes.duty_cycles(frequency)
+            names[:] = "fast"
+            names[self._is_lopsided | (q_max > MAX_FAST_DUTY_CYCLE)] = "binned"
+            if self._method.name == "auto":  # Sorting wins if bins far outnumber the points.
+                most_bins = min(self._size * SORT_POINT / SCAN_BIN, _native.MAX_BINS)
+                names[q_min * most_bins < _native.BINS_PER_BOX] = "exact"
+        return names
+
+    def seconds(self, frequency: float) -> float:
+        """The most that one frequency is likely to take. Hopeless ones are refused."""
+        name = self.kernels(np.array([frequency]))[0]
+        if name == "exact":
+            return self._size * SORT_POINT
+        q_min, q_max = map(float, self._boxes.duty_cycles(frequency))
+        n_bins = self._method.n_bins or _native.BINS_PER_BOX / q_min
+        n_boxes = n_bins**2 * (q_max - q_min) if name == "binned" else 0
+        if n_bins > _native.MAX_BINS or n_boxes > MAX_BOXES_PER_FREQUENCY:
+            raise ValueError(
+                f"duty cycles of {q_min:.2g} to {q_max:.2g} would need {n_bins:,.0f} phase bins, "
+                "which is too many; use method='exact' or a narrower range of boxes"
+            )
+        return self._size * FOLD_POINT + n_bins * SCAN_BIN + n_boxes * TRY_BOX
 
 
 def _is_monotonic(values: Floats) -> bool:

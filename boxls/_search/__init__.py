@@ -1,7 +1,7 @@
 """From a spectrum to vetted candidates.
 
-`loop` finds signals one after another with `peaks`. `shape` refits each, `noise` and `vetting`
-measure and check it, and `candidate`, `result` and `table` present it with units.
+`loop` finds signals one after another with `peaks`. `shape` refits each as a `transit`, `noise`
+and `vetting` measure and check it, and `candidate`, `result` and `table` present it with units.
 """
 
 from .candidate import Candidate

@@ -11,8 +11,10 @@ from .._series import MIN_SIZE, Floats, Series, robust_scatter
 # Fewer windows than this cannot tell red noise from chance.
 MIN_WINDOWS = 8
 
+INGRESS_SHARE = 0.1
+
 # Noise-free models still get finite ratios.
-LEAST_SCALE = 1e-9
+LEAST_SCALE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -21,29 +23,35 @@ class Noise:
 
     white: float  #: the error of the whole series' mean, from the scatter of single points
     red: float
+    edge: float  #: like `white`, but from means over the length of an ingress
     excess: float  #: the scatter of transit-long means, over what neighbouring points imply
 
     @classmethod
     def outside(cls, series: Series, box: Box) -> Self:
         keep = ~box.contains(series.time, box.duration / 4)
         if keep.sum() < MIN_SIZE or box.duration == 0 or series.rms == 0:
-            return cls(series.mean_error * series.error_scale, 0, 1)
+            white = series.mean_error * series.error_scale
+            return cls(white, 0, white, 1)
         time, weight = series.time[keep], series.weight[keep]
         dip = series.dip[keep] - np.average(series.dip[keep], weights=weight)
         white = max(robust_scatter(dip * np.sqrt(weight)), LEAST_SCALE * series.rms)
 
-        # Two sets of windows, half a step apart, make the estimate steadier.
-        windows = [
-            window_means(time + shift * box.duration, dip, weight, box.duration)
-            for shift in (0, 0.5)
-        ]
-        mean, total = np.concatenate(windows, axis=1)
-        if total.size < 2 * MIN_WINDOWS:
-            return cls(white, 0, 1)
-        binned = robust_scatter(mean * np.sqrt(total))
-        red = np.sqrt(max(binned**2 - white**2, 0) / total.mean())
+        def binned(length: float) -> tuple[float, float]:
+            """The scatter of means over this length, scaled like `white`, and their mean weight."""
+            # Two sets of windows, half a step apart, make the estimate steadier.
+            windows = [window_means(time + shift, dip, weight, length) for shift in (0, length / 2)]
+            mean, total = np.concatenate(windows, axis=1)
+            is_enough = total.size >= 2 * MIN_WINDOWS
+            return robust_scatter(mean * np.sqrt(total)) if is_enough else white, total.mean()
+
+        scatter, window_weight = binned(box.duration)
         neighbours = robust_scatter(np.diff(dip) / np.sqrt(1 / weight[1:] + 1 / weight[:-1]))
-        return cls(white, float(red), binned / max(neighbours, LEAST_SCALE * series.rms))
+        return cls(
+            white,
+            red=float(np.sqrt(max(scatter**2 - white**2, 0) / window_weight)),
+            edge=max(binned(INGRESS_SHARE * box.duration)[0], white),
+            excess=scatter / max(neighbours, LEAST_SCALE * series.rms),
+        )
 
     def error(self, weight: Floats) -> float:
         """The error of the weighted mean of some transits, given the weight of each."""

@@ -1,111 +1,172 @@
-"""Refit a box as a transit with sloping sides and a rounded floor, to get error bars.
+"""Refit a box as a `Transit`, with error bars.
 
-A box's chi-square is a staircase in period, epoch and duration, with no curvature to give
-errors, and its depth and length are not a real transit's.
+A box's chi-square is a staircase in period, epoch and duration, and its depth and length are
+not a real transit's. A weak transit's chi-square is still too ragged for its curvature to give
+errors, so the posterior is sampled.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy.optimize import least_squares
 
 from .._box import Box, first_observed_epoch
 from .._series import Floats, Series
-
-# Priors, as a mean and a width. They matter only when the data cannot show the shape, and then
-# carry that doubt into the errors of the depth and duration. A central transit of a small planet
-# has an ingress of 0.05 and a grazing one of 1; limb darkening in visible light gives a rounding
-# of 0.3 to 0.6, and a box has neither.
-LOG_INGRESS_PRIOR = (np.log(0.15), 1.0)
-ROUNDING_PRIOR = (0.45, 0.2)
-LEAST_INGRESS = 0.005
+from .noise import Events, Noise
+from .transit import Transit, profile
 
 # The fit sees this many box lengths on each side of mid-transit, and the rest as one mean.
-WINDOW = 1.5
+WINDOW = 1.25
+
+# Parameters, in units of the box: the shift of the epoch, the drift at the last transit, the
+# length, the log of the ingress, and the rounding. The priors on the last two matter when the data
+# cannot show the shape, and carry that doubt into the depth and duration: a central transit of a
+# small planet has an ingress of 0.03 and a grazing one of 1, and a box has no rounding.
+PRIOR_MEAN = np.array([0, 0, 1.1, np.log(0.15), 0.5])
+PRIOR_WIDTH = np.array([0.5, 0.5, 0.5, 1.0, 0.2])
+LOWER = np.array([-0.5, -0.5, 0.3, np.log(0.005), 0])
+UPPER = np.array([0.5, 0.5, 2 * WINDOW, 0, 1])
+
+# Points are merged into cells, twice as many across the box as its S/N, in this many runs of transits.
+CELLS_PER_BOX = (24, 400)
+EPOCH_GROUPS = 4
+
+# The profile is approximate, which moves the contacts by about this share of the ingress.
+CONTACT_ERROR = 0.1
+
+N_WALKERS, N_STEPS, N_DISCARDED = 32, 100, 35
+START_SPREAD = 1.5
+RESOLVED_INGRESS = 5  # Over the S/N, about the shortest ingress that can be told from none.
 
 
-@dataclass(frozen=True)
-class Transit(Box):
-    """`duration` is from first to last contact, and `depth` is at mid-transit."""
+class _Posterior:
+    """The depth and the level are linear, and are solved for at each set of parameters."""
 
-    ingress: float = LEAST_INGRESS  #: as a share of half the duration
-    rounding: float = 0.0  #: the share of the depth that limb darkening takes at the edge
-    period_error: float = np.inf
-    epoch_error: float = np.inf
-    duration_error: float = np.inf
+    def __init__(
+        self, series: Series, box: Box, noise: float, periods: tuple[float, float]
+    ) -> None:
+        offset = box.offset(series.time) / box.duration
+        near = np.abs(offset) < WINDOW
+        offset, weight, cycle = offset[near], series.weight[near], box.cycle(series.time[near])
+        # The epoch is fitted at the middle of the data, where it hardly depends on the period.
+        self.middle = float(np.average(cycle, weights=weight))
+        self.reach = max(float(np.abs(cycle - self.middle).max()), 0.5)
+        lever = (cycle - self.middle) / self.reach
 
-    def shape(self, time: Floats) -> Floats:
-        if self.duration == 0:
-            return super().shape(time)
-        return _profile(self.offset(time) / (self.duration / 2), self.ingress, self.rounding)
+        self.snr = box.snr * series.mean_error / noise
+        fineness = np.clip(2 * self.snr, *CELLS_PER_BOX)
+        group = np.minimum(np.floor((lever + 1) / 2 * EPOCH_GROUPS), EPOCH_GROUPS - 1)
+        cell = np.unique(np.floor(offset * fineness) * EPOCH_GROUPS + group, return_inverse=True)[1]
+        self._weight = np.bincount(cell, weight)
+        self._offset, self._lever, self._dip = (
+            np.bincount(cell, weight * values) / self._weight
+            for values in (offset, lever, series.dip[near] / box.depth)
+        )
+        self.precision = (box.depth / noise) ** 2
+
+        drifts = (np.array(periods) - box.period) * self.reach / box.duration
+        self.lower, self.upper = LOWER.copy(), UPPER.copy()
+        self.lower[1], self.upper[1] = np.clip(drifts, LOWER[1], UPPER[1]) + np.array([-1e-9, 1e-9])
+        self.upper[2] = min(UPPER[2], box.period / box.duration)
+
+    def linear_fit(self, walkers: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        """For each row of parameters: the shape, its mean and variance, and the depth (Eq. 2)."""
+        shift, drift, length, log_ingress, rounding = walkers.T[:, :, None]
+        position = (self._offset - shift - drift * self._lever) / (length / 2)
+        shape = profile(position, np.exp(log_ingress), rounding)
+        weighted = shape * self._weight
+        mean = weighted.sum(axis=1)
+        variance = np.maximum((weighted * shape).sum(axis=1) - mean**2, 1e-30)
+        return shape, mean, variance, np.maximum((weighted * self._dip).sum(axis=1) / variance, 0)
+
+    def residuals(self, free: Floats) -> Floats:
+        shape, mean, _, depth = self.linear_fit(free[None])
+        near = (depth * (shape[0] - mean) - self._dip) * np.sqrt(self._weight)
+        far_weight = max(1 - self._weight.sum(), 1e-12)
+        far = ((self._weight * self._dip).sum() - depth * mean * far_weight) / np.sqrt(far_weight)
+        return np.append(
+            np.append(near, far) * np.sqrt(self.precision), (free - PRIOR_MEAN) / PRIOR_WIDTH
+        )
+
+    def evaluate(self, walkers: Floats) -> Floats:
+        """For each walker: the log of the posterior, the depth, its variance and the level."""
+        _, mean, variance, depth = self.linear_fit(np.clip(walkers, self.lower, self.upper))
+        log_prior = -(((walkers - PRIOR_MEAN) / PRIOR_WIDTH) ** 2).sum(axis=1) / 2
+        # A depth far from the box's rests on one point at an edge, and is no transit.
+        allowed = ((walkers >= self.lower) & (walkers <= self.upper)).all(axis=1) & (depth < 3)
+        log_posterior = np.where(
+            allowed, self.precision * depth**2 * variance / 2 + log_prior, -np.inf
+        )
+        return np.column_stack(
+            [log_posterior, depth, 1 / (self.precision * variance), -depth * mean]
+        )
 
 
-def _profile(position: Floats, ingress: float, rounding: float) -> Floats:
-    """A small planet on a chord, at positions from -1 to 1, with linear limb darkening."""
-    distance = np.minimum(np.abs(position), 1)
-    entered = np.minimum((1 - distance) / ingress, 1)
-    return entered**2 * (3 - 2 * entered) * (1 - rounding * (1 - np.sqrt(1 - distance**2)))
-
-
-def fit_transit(series: Series, box: Box, noise: float, periods: tuple[float, float]) -> Transit:
-    """`noise` stands in for ``series.mean_error``, and the period stays within `periods`."""
-    if box.depth == 0:
-        return Transit(**vars(box))
-    near = np.abs(box.offset(series.time)) < WINDOW * box.duration
-    weight, dip = series.weight, (series.dip + series.mean - box.level) / box.depth
-    far_weight = weight[~near].sum()
-    far_dip = (weight * dip)[~near].sum() / (far_weight or 1)
-    precision = np.sqrt(np.append(weight[near], far_weight)) * abs(box.depth) / noise
-    dip = np.append(dip[near], far_dip)
-
-    # Everything is in units of the box, and the epoch is at the middle of the data, where it is
-    # nearly independent of the period.
-    cycle = box.cycle(series.time[near])
-    middle = np.average(cycle, weights=weight[near])
-    reach = max(np.abs(cycle - middle).max(), 0.5)
-    lever, offset = (cycle - middle) / reach, box.offset(series.time[near]) / box.duration
-
-    def residuals(free: Floats) -> Floats:
-        shift, drift, length, depth, level, log_ingress, rounding = free
-        position = (offset - shift - drift * lever) / (length / 2)
-        model = level + depth * np.append(_profile(position, np.exp(log_ingress), rounding), 0)
-        priors = [
-            (log_ingress - LOG_INGRESS_PRIOR[0]) / LOG_INGRESS_PRIOR[1],
-            (rounding - ROUNDING_PRIOR[0]) / ROUNDING_PRIOR[1],
-            # Weak, so that errors stay finite where no point falls on an edge.
-            *(2 * shift, 2 * drift, 2 * (length - 1.1), (depth - 1.1) / 2),
-        ]
-        return np.append((model - dip) * precision, priors)
-
-    drifts = (np.array(periods) - box.period) * reach / box.duration
-    lower = [-0.5, max(drifts[0], -0.5) - 1e-9, 0.3, 0, -np.inf, np.log(LEAST_INGRESS), 0]
-    upper = [0.5, min(drifts[1], 0.5) + 1e-9, 2 * WINDOW, np.inf, np.inf, 0, 1]
-    upper[2] = min(upper[2], box.period / box.duration)
-    start = np.clip([0, 0, 1.15, 1.1, 0, np.log(0.3), ROUNDING_PRIOR[0]], lower, upper)
-    found = least_squares(
-        residuals, start, bounds=(lower, upper), x_scale="jac", ftol=1e-7, max_nfev=60
+def _sample(posterior: _Posterior) -> tuple[Floats, Floats]:
+    """Differential-evolution Monte Carlo (ter Braak 2006), started about the best fit."""
+    lower, upper = posterior.lower, posterior.upper
+    # Sharp edges latch on to noise, and walkers that start there spread too slowly. So the first
+    # fit has edges no sharper than the S/N can show.
+    blunt = lower.copy()
+    blunt[3] = np.log(np.clip(RESOLVED_INGRESS / posterior.snr, 0.01, 0.5))
+    start = np.clip([0, 0, 1.15, np.log(0.3), PRIOR_MEAN[4]], blunt, upper)
+    best = least_squares(
+        posterior.residuals, start, bounds=(blunt, upper), x_scale="jac", ftol=1e-4, max_nfev=40
     )
-    shift, drift, length, depth, level, log_ingress, rounding = map(float, found.x)
-    covariance = np.linalg.pinv(found.jac.T @ found.jac, hermitian=True)
-    errors = np.sqrt(np.abs(np.diag(covariance)))
+    rng = np.random.default_rng(0)
+    scale = np.sqrt((best.jac**2).sum(axis=0))
+    variances, axes = np.linalg.eigh(np.linalg.pinv((best.jac / scale).T @ (best.jac / scale)))
+    spread = (
+        (rng.normal(size=(N_WALKERS, start.size)) * np.sqrt(np.abs(variances))) @ axes.T / scale
+    )
+    walkers = np.clip(best.x + START_SPREAD * spread, lower, upper)
+    state = posterior.evaluate(walkers)
 
-    period = float(np.clip(box.period + drift * box.duration / reach, *periods))
+    kept = []
+    for _ in range(N_STEPS):
+        first, second = walkers[rng.permutation(N_WALKERS)], walkers[rng.permutation(N_WALKERS)]
+        proposal = walkers + (first - second) * rng.uniform(0.1, 1, (N_WALKERS, 1))
+        trial = posterior.evaluate(proposal)
+        accept = (trial[:, 0] > state[:, 0] - rng.exponential(size=N_WALKERS))[:, None]
+        walkers, state = np.where(accept, proposal, walkers), np.where(accept, trial, state)
+        kept.append(np.hstack([walkers, state]))
+    samples = np.concatenate(kept[N_DISCARDED:])
+    samples = samples[np.isfinite(samples[:, start.size])]
+    return samples[:, : start.size], samples[:, start.size + 1 :]
+
+
+def fit_transit(series: Series, box: Box, periods: tuple[float, float]) -> Transit:
+    """Posterior means and standard deviations; the period stays within `periods`."""
+    unrefined = Transit(**vars(box))
+    if box.depth == 0:
+        return unrefined
+    noise = Noise.outside(series, box)
+    posterior = _Posterior(series, box, noise.edge, periods)
+    free, linear = _sample(posterior)
+    if not len(free):
+        return unrefined
+    shift, drift, length, log_ingress, rounding = free.T
+    depth, depth_variance, level = linear.T
+
+    period = np.clip(box.period + drift * box.duration / posterior.reach, *periods)
+    epoch = box.epoch + shift * box.duration - (period - box.period) * posterior.middle
+    redness = (noise.pink(Events.of(series, box).weight) / noise.edge) ** 2
+    ingress_length = (np.exp(log_ingress) * length / 2).mean()
     transit = Transit(
-        period,
-        float(box.epoch + shift * box.duration - (period - box.period) * middle),
-        length * box.duration,
-        depth * box.depth,
-        float(errors[3] * abs(box.depth)),
-        box.level + level * box.depth,
-        float(np.exp(log_ingress)),
-        rounding,
-        period_error=float(errors[1] * box.duration / reach),
-        duration_error=float(errors[2] * box.duration),
+        period=float(period.mean()),
+        epoch=float(epoch.mean()),
+        duration=float(length.mean() * box.duration),
+        depth=float(depth.mean() * box.depth),
+        depth_error=float(np.sqrt(depth.var() + redness * depth_variance.mean()) * abs(box.depth)),
+        level=float(series.mean + level.mean() * box.depth),
+        ingress=float(np.exp(log_ingress).mean()),
+        rounding=float(rounding.mean()),
+        period_error=float(period.std()),
+        duration_error=float(np.hypot(length.std(), CONTACT_ERROR * ingress_length) * box.duration),
     )
     inside = transit.contains(series.time)
-    if not inside.any():
-        return Transit(**vars(box))
-    epoch = first_observed_epoch(transit, series.time, inside)
-    gradient = np.array([1, (transit.cycle(np.array(epoch)) - middle) / reach])
-    epoch_error = np.sqrt(np.abs(gradient @ covariance[:2, :2] @ gradient)) * box.duration
-    return replace(transit, epoch=epoch, epoch_error=float(epoch_error))
+    if transit.depth == 0 or inside.all() or not inside.any():
+        return unrefined
+    first = first_observed_epoch(transit, series.time, inside)
+    epoch_error = (epoch + transit.cycle(np.array(first)) * period).std()
+    return replace(transit, epoch=first, epoch_error=float(epoch_error))

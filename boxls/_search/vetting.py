@@ -12,7 +12,8 @@ from .._boxes import Boxes
 from .._methods import Method, signal_residue
 from .._series import Floats, Series
 from .noise import Events, Noise
-from .shape import Transit, fit_transit
+from .shape import fit_transit
+from .transit import Transit
 
 ODD_EVEN_SIGMA = 3
 # Away from phase 0.5 there are many more places for noise to make a dip.
@@ -52,9 +53,7 @@ class Measurement:
 
 def measure(series: Series, boxes: Boxes, box: Box, grid: Floats) -> Measurement:
     """Refit and check a box that was found on an ascending grid."""
-    noise, events = Noise.outside(series, box), Events.of(series, box)
-    pink = noise.pink(events.weight) if events.weight.size else noise.white
-    transit = fit_transit(series, box, pink, (1 / grid[-1], 1 / grid[0]))
+    transit = fit_transit(series, box, (1 / grid[-1], 1 / grid[0]))
     noise, events = Noise.outside(series, transit), Events.of(series, transit)
     if transit.depth == 0 or events.weight.size == 0:
         unmade = Check(np.nan, False, "there is no signal to check")

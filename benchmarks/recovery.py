@@ -1,0 +1,81 @@
+"""Injection and recovery beside astropy and transitleastsquares. About 20 minutes.
+
+Each code's threshold is the score that 1% of the signal-free light curves exceed. The sampling
+is a TESS sector at 30 minutes, as transitleastsquares is too slow for thousands at 2 minutes.
+"""
+
+import argparse
+from functools import partial
+
+import numpy as np
+import peers
+from planets import random_planet
+from report import in_parallel, write_table
+from workloads import NOISES, PERIODS, error_bars, tess
+
+from boxls import BoxFitLS
+
+CODES = ("boxls", "astropy, S/N", "astropy, SDE", "transitleastsquares")
+SNRS = (5, 6, 7, 8, 10, 12)
+CADENCE = 30 / 1440
+
+
+def red_noise_factor(duration, timescale=3 / 24):
+    """By how much the red noise of `NOISES` raises the error of a mean over one transit."""
+    lags = np.arange(max(round(duration / CADENCE), 1)) * CADENCE
+    return np.sqrt(1 + np.exp(-np.abs(lags - lags[:, None]) / timescale).sum() / lags.size)
+
+
+def trial(noise, snr, seed):
+    """For each code, its score and whether its period is within 1% of the true one."""
+    rng = np.random.default_rng([seed, snr])
+    t = tess(rng)[::15]
+    dy = error_bars(t, rng)
+    y, period = 1 + NOISES[noise](t, dy, rng), np.nan
+    if snr:
+        planet = random_planet(t, dy, snr, (1, 12), rng, CADENCE)
+        y -= planet.dip * (red_noise_factor(planet.duration) if noise == "red" else 1)
+        period = planet.period
+
+    result = BoxFitLS(t, y, dy).search(minimum_period=1, maximum_period=PERIODS["tess"][1])
+    grid = result.frequency
+    power = peers.astropy_bls(t, y, dy, grid)
+    template = peers.tls(t, y, dy, grid)
+    found = [
+        (-np.log10(result.best.false_alarm_probability), result.best.period),
+        (power.max(), 1 / grid[power.argmax()]),
+        ((power.max() - power.mean()) / power.std(), 1 / grid[power.argmax()]),
+        (template.SDE, template.period),
+    ]
+    return [(score, abs(best / period - 1) < 0.01) for score, best in found]
+
+
+def main(n_nulls, n_planets):
+    rows = []
+    for noise in ("white", "red"):
+        nulls = np.array(in_parallel(partial(trial, noise, 0), range(n_nulls)))[..., 0]
+        thresholds = np.quantile(nulls, 0.99, axis=0)
+        runs = np.array([in_parallel(partial(trial, noise, snr), range(n_planets)) for snr in SNRS])
+        scores, is_right = runs[..., 0], runs[..., 1] > 0
+        recovered = [*np.moveaxis((scores > thresholds) & is_right, -1, 0)]
+        alarms = [0.01] * len(CODES)
+        # What a user gets without any simulation: search's own threshold of 0.01.
+        recovered.append((scores[..., 0] > 2) & is_right[..., 0])
+        alarms.append(np.mean(nulls[:, 0] > 2))
+        for code, found, rate in zip(
+            (*CODES, "boxls, own threshold"), recovered, alarms, strict=True
+        ):
+            shares = [f"{share:.0%}" for share in found.mean(axis=1)]
+            rows.append([noise, code, f"{rate:.1%}", *shares, f"{found.mean():.1%}"])
+            print(*rows[-1], flush=True)
+    write_table(
+        "recovery", ["noise", "code", "false alarms", *(f"S/N {snr}" for snr in SNRS), "all"], rows
+    )
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--nulls", type=int, default=500)
+    parser.add_argument("--planets", type=int, default=60, help="at each S/N")
+    options = parser.parse_args()
+    main(options.nulls, options.planets)

@@ -1,0 +1,233 @@
+import pickle
+
+import astropy.units as u
+import numpy as np
+import pytest
+from astropy.table import QTable
+from astropy.time import Time
+from astropy.timeseries import LombScargle
+from curves import transit
+from numpy.testing import assert_allclose, assert_array_equal
+from workloads import red_noise
+
+from boxls import BoxFitLS, BoxlsWarning
+from boxls._search import loop
+
+T = np.arange(0, 40, 0.01) + 0.005  # No point is exactly on an edge.
+
+
+def dips(period, depth, start=0.9, duration=0.12):
+    return depth * ((T - start) % period < duration)
+
+
+def search(signal, seed=0, keep=slice(None), **keywords):
+    y = 1 - signal + 1e-3 * np.random.default_rng(seed).normal(size=T.size)
+    return BoxFitLS(T[keep], y[keep], 1e-3).search(**keywords)
+
+
+def flags(candidate):
+    return {name for name, check in candidate.checks.items() if check.flagged}
+
+
+def test_one_planet():
+    result = search(dips(3.37, 0.005), max_signals=3)
+    (found,) = result.candidates
+    assert found is result.best
+    assert found.significant
+    assert found.false_alarm_probability < 1e-9
+    assert found.period == pytest.approx(3.37, abs=3 * found.period_err)
+    assert found.transit_time == pytest.approx(0.96, abs=0.005)
+    assert (found.duration, found.depth) == pytest.approx((0.12, 0.005), rel=0.08)
+    assert found.snr == pytest.approx(5 * np.sqrt(144), rel=0.07)
+    assert 0.85 * found.snr < found.pink_snr <= found.snr
+    assert not flags(found)
+    assert found.transits["number"].tolist() == list(range(12))
+    assert_allclose(found.transits["time"], 0.96 + 3.37 * np.arange(12), atol=0.01)
+    assert_allclose(found.transits["depth"], 0.005, atol=0.001)
+    assert found.transits["n_points"].sum() == found.transit_mask(T).sum()
+    assert_array_equal(found.model(T) < found.model(0), found.transit_mask(T))
+
+
+def test_the_true_period_beats_its_harmonics_which_are_named():
+    best = BoxFitLS(*transit()).search().best
+    assert best.period == pytest.approx(2, rel=1e-3)
+    assert_allclose(best.aliases["period"], [2 / 3, 1, 4 / 3, 3, 4, 6], rtol=1e-3)
+    assert best.aliases["snr"].max() < 0.85 * best.snr
+    assert "1/3 P" in repr(best)
+
+
+@pytest.mark.parametrize("period", [0.61, 5.9, 13.3, 19.1])
+def test_strong_signals_are_not_reported_at_a_fraction_of_their_period(period):
+    (found,) = search(dips(period, 0.05, 0.3, 0.06 * period ** (1 / 3)), max_signals=3).candidates
+    assert found.period == pytest.approx(period, rel=1e-3)
+
+
+def test_of_two_periods_that_tie_the_longer_is_taken():
+    signal = dips(14.3, 0.01, start=5) * (T < 25)
+    best = search(signal, keep=(np.abs(T - 12.2) > 1) & (T < 25), maximum_period=20).best
+    assert best.period == pytest.approx(14.3, rel=1e-3)
+    assert best.aliases["snr"].max() == pytest.approx(best.snr, rel=0.03)
+
+
+def test_several_planets_each_once():
+    signal = (
+        dips(2.3, 0.002) + dips(4.71, 0.004, start=2) + dips(11.9, 0.004, start=7, duration=0.2)
+    )
+    periods = [found.period for found in search(signal, max_signals=6).candidates]
+    assert_allclose(sorted(periods), [2.3, 4.71, 11.9], rtol=1e-3)
+    assert len(search(signal, max_signals=2).candidates) == 2
+
+
+def test_planets_with_few_transits_do_not_hide_each_other(monkeypatch):
+    signal = dips(12.7, 0.012, start=8, duration=0.2) + dips(11.3, 0.011, start=9.5, duration=0.2)
+    periods = [found.period for found in search(signal, max_signals=3).candidates]
+    assert sorted(periods) == pytest.approx([11.3, 12.7], rel=1e-3)
+    monkeypatch.setattr(loop, "MAX_PENDING", 0)  # Without looking ahead, they would.
+    assert not search(signal, max_signals=3).candidates
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_noise_gives_no_candidate_and_says_so(seed):
+    result = search(4e-4 * red_noise(T, np.random.default_rng(seed + 10)), seed)
+    assert result.candidates == []
+    assert not result.best.significant
+    assert result.best.pink_snr < 0.9 * result.best.snr
+    assert "NOT SIGNIFICANT" in repr(result)
+    assert "NOT SIGNIFICANT" in result._repr_html_()
+    assert len(result.to_table()) == 0
+
+
+def test_the_threshold_is_the_users():
+    assert len(search(0, max_signals=2, false_alarm_threshold=1).candidates) == 2
+    assert not search(dips(3.37, 0.0008), false_alarm_threshold=1e-30).candidates
+
+
+@pytest.mark.parametrize(
+    ("signal", "period", "flag"),
+    [
+        (dips(6.74, 0.01) + dips(6.74, 0.008, start=4.27), 3.37, "odd_even"),
+        (dips(3.37, 0.02) + dips(3.37, 0.002, start=2.585), 3.37, "secondary"),
+        (dips(3.37, 0.02) + dips(3.37, 0.003, start=2), 3.37, "secondary"),
+        (dips(3.0, 0.005), 3.0, "daily_period"),
+        (5e-4 * np.sin(2 * np.pi * T / 0.83), 0.83, "sinusoid"),
+    ],
+)
+def test_checks(signal, period, flag):
+    candidates = search(signal, max_signals=3).candidates
+    assert [found.period for found in candidates] == pytest.approx([period], rel=2e-3)
+    assert flag in flags(candidates[0])
+    assert flags(candidates[0]) <= {flag, "secondary"}
+    assert candidates[0].checks[flag].message in repr(candidates[0])
+
+
+def test_a_single_event_is_flagged_and_not_significant():
+    result = search(dips(100, 0.02, start=17))
+    assert not result.candidates
+    assert "single_event" in flags(result.best)
+
+
+def test_warnings():
+    t, y, dy = transit()
+    with pytest.warns(BoxlsWarning, match="magnitudes=True"):
+        BoxFitLS(t, -y, dy).search()
+    with pytest.warns(BoxlsWarning, match="variability dominates"):
+        search(0.01 * np.sin(T) * np.sin(T / 2.7))
+    coarse = LombScargle(t, y).autofrequency(maximum_frequency=2)
+    with pytest.warns(BoxlsWarning, match="times coarser"):
+        assert_array_equal(BoxFitLS(t, y, dy).search(coarse).frequency, coarse)
+
+
+def test_limits_and_grids_are_honoured():
+    bls = BoxFitLS(*transit(), normalization="snr")
+    assert 3 <= bls.search(minimum_period=3, maximum_period=5).best.period <= 5
+    assert bls.search(0.5).best.period == pytest.approx(2, rel=1e-12)
+    grid = np.random.default_rng(0).permutation(bls.autofrequency())
+    result = bls.search(grid)
+    assert_array_equal(result.frequency, grid)
+    assert_array_equal(result.power, bls.power(grid))
+    assert result.best.period == bls.search().best.period
+
+
+@pytest.mark.parametrize("sign", ["brightening", "both"])
+def test_brightenings(sign):
+    (found,) = BoxFitLS(*transit(depth=-0.01), sign=sign).search(max_signals=2).candidates
+    assert (found.period, found.depth) == pytest.approx((2, -0.01), rel=0.05)
+
+
+def test_errors_do_not_rest_on_the_scale_of_dy():
+    t, y, dy = transit()
+    first, second = (BoxFitLS(t, y, errors).search().best for errors in (dy, 3 * dy))
+    assert (second.snr, second.depth_err) == pytest.approx((first.snr, first.depth_err), rel=0.05)
+
+
+def test_errors_cover_the_truth():
+    """A short version of benchmarks/error_bars.py, with a shape that needs no batman."""
+    misses = []
+    for seed in range(60):
+        start = 1 + seed / 97
+        position = ((T - start + 1) % 3.37 - 1) / 0.08
+        inside = np.sqrt(1 - np.minimum(position**2, 1))
+        signal = 0.002 * np.clip((1 - np.abs(position)) / 0.15, 0, 1) * (0.65 + 0.35 * inside)
+        best = search(signal, seed, minimum_period=3.2, maximum_period=3.5).best
+        found = [best.period, best.transit_time, best.duration, best.depth]
+        errors = [best.period_err, best.transit_time_err, best.duration_err, best.depth_err]
+        misses.append(np.abs(np.subtract(found, [3.37, start, 0.16, 0.002])) / errors)
+    covered = np.mean(np.less(misses, 1), axis=0)
+    assert 0.6 <= covered.mean() <= 0.8
+    assert covered.min() > 0.45
+
+
+@pytest.mark.filterwarnings("ignore::boxls.BoxlsWarning")
+@pytest.mark.parametrize("seed", range(24))
+def test_degenerate_light_curves_give_a_result(seed):
+    rng = np.random.default_rng(seed)
+    n = (4, 6, 15, 300)[seed % 4]
+    t = np.arange(n) / 10 if seed % 8 < 4 else rng.uniform(0, 10, n)
+    y = [np.ones(n), rng.normal(size=n), -1.0 * (t % 2 < 0.15)][seed // 8]
+    result = BoxFitLS(t, y).search(max_signals=3)
+    assert 0 <= result.best.false_alarm_probability <= 1
+    assert np.isfinite(result.best.model(t)).all()
+    assert len(result.to_table()) == len(result.candidates)
+    assert len(result.best.transits) <= n
+    assert "period" in repr(result)
+
+
+@pytest.fixture(scope="module")
+def with_units():
+    t, y, dy = transit(period=2.3)
+    time = Time(2_459_000, t, format="jd", scale="tdb").replicate("isot")
+    return BoxFitLS(time, y * u.mJy, dy * u.mJy).search()
+
+
+def test_results_pickle(with_units):
+    copy = pickle.loads(pickle.dumps(with_units))
+    assert repr(copy) == repr(with_units)
+    assert copy.best is copy.candidates[0]
+    assert_array_equal(copy.power, with_units.power)
+
+
+@pytest.mark.parametrize(("suffix", "reading"), [("ecsv", {}), ("fits", {"astropy_native": True})])
+def test_table_survives_files(with_units, tmp_path, suffix, reading):
+    table = with_units.to_table()
+    table.write(tmp_path / f"found.{suffix}")
+    back = QTable.read(tmp_path / f"found.{suffix}", **reading)
+    assert back.colnames == table.colnames
+    assert (back["period"][0], back["depth"][0]) == (with_units.best.period, with_units.best.depth)
+    assert back["transit_time"].scale == "tdb"
+    assert abs(back["transit_time"][0] - with_units.best.transit_time) < 1 * u.ms
+    assert back["odd_even_flag"].dtype == bool
+
+
+def test_users_text_is_escaped_in_html():
+    t, y, dy = transit()
+    page = BoxFitLS(t, y * u.def_unit("<b>x"), dy).search()._repr_html_()
+    assert "&lt;b&gt;x" in page
+    assert "<b>" not in page
+
+
+@pytest.mark.parametrize(
+    "keywords", [{"max_signals": 0}, {"max_signals": 1.5}, {"false_alarm_threshold": 0}]
+)
+def test_bad_arguments(keywords):
+    with pytest.raises(ValueError, match=next(iter(keywords))):
+        BoxFitLS(*transit()).search(**keywords)
