@@ -26,6 +26,16 @@ def red_noise_factor(duration, timescale=3 / 24):
     return np.sqrt(1 + np.exp(-np.abs(lags - lags[:, None]) / timescale).sum() / lags.size)
 
 
+def peer_peaks(t, y, dy, grid):
+    power = peers.astropy_bls(t, y, dy, grid)
+    template = peers.tls(t, y, dy, grid)
+    return [
+        (power.max(), 1 / grid[power.argmax()]),
+        ((power.max() - power.mean()) / power.std(), 1 / grid[power.argmax()]),
+        (template.SDE, template.period),
+    ]
+
+
 def trial(noise, snr, seed):
     """For each code, its score and whether its period is within 1% of the true one."""
     rng = np.random.default_rng([seed, snr])
@@ -38,15 +48,8 @@ def trial(noise, snr, seed):
         period = planet.period
 
     result = BoxFitLS(t, y, dy).search(minimum_period=1, maximum_period=PERIODS["tess"][1])
-    grid = result.frequency
-    power = peers.astropy_bls(t, y, dy, grid)
-    template = peers.tls(t, y, dy, grid)
-    found = [
-        (-np.log10(result.best.false_alarm_probability), result.best.period),
-        (power.max(), 1 / grid[power.argmax()]),
-        ((power.max() - power.mean()) / power.std(), 1 / grid[power.argmax()]),
-        (template.SDE, template.period),
-    ]
+    found = [(-np.log10(result.best.false_alarm_probability), result.best.period)]
+    found += peer_peaks(t, y, dy, result.frequency)
     return [(score, abs(best / period - 1) < 0.01) for score, best in found]
 
 

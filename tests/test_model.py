@@ -14,8 +14,7 @@ from boxls import BoxFitLS
 
 @pytest.mark.parametrize(
     "name",
-    "autofrequency autopower power model model_parameters offset design_matrix distribution "
-    "false_alarm_probability false_alarm_level from_timeseries".split(),
+    ["autofrequency", "autopower", "power", "model", "model_parameters", "offset", "design_matrix", "distribution", "false_alarm_probability", "false_alarm_level", "from_timeseries"],
 )
 def test_positional_arguments_are_lombscargles(name):
     def positional(cls):

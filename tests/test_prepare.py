@@ -12,6 +12,7 @@ from boxls import BoxFitLS, prepare
 T = np.arange(0, 20, 0.01)
 NOISE = 1e-3 * np.random.default_rng(0).normal(size=T.size)
 IN_TRANSIT = (T - 1.005) % 3.3 < 0.2
+NOISE[IN_TRANSIT] -= NOISE[IN_TRANSIT].mean()  # So that the true depth is the one injected.
 
 
 def test_segments_are_normalised_and_the_input_is_untouched():
