@@ -133,8 +133,8 @@ def test_integers():
 
 
 def test_single_precision_dates_warn():
-    t, y, dy = transit()
-    with pytest.warns(BoxlsWarning, match="float32, which has rounded these times to 0.25 d"):
+    t, y, _dy = transit()
+    with pytest.warns(BoxlsWarning, match=r"float32, which has rounded these times to 0.25 d"):
         BoxFitLS((t + 2_459_000).astype("f4"), y)
 
 
@@ -142,7 +142,7 @@ def test_single_precision_dates_warn():
 def test_constant_signal(normalization):
     with pytest.warns(BoxlsWarning, match="y is constant"):
         bls = BoxFitLS(transit()[0], np.full(1000, 0.1), normalization=normalization)
-    frequency, power = bls.autopower()
+    _frequency, power = bls.autopower()
     assert not power.any()
     assert_array_equal(bls.model([1, 2], 0.5), [0.1, 0.1])
     for method in ("sde", "calibrated"):
@@ -221,8 +221,8 @@ def test_epochs_keep_the_scale_and_format(form, scale):
 
 
 def test_mismatched_units_name_the_argument():
-    t, y, dy = transit()
-    with pytest.raises(u.UnitsError, match="frequency has no unit, but needs.*1 / d"):
+    t, y, _dy = transit()
+    with pytest.raises(u.UnitsError, match=r"frequency has no unit, but needs.*1 / d"):
         BoxFitLS(t * u.day, y).power(0.5)
     with pytest.raises(u.UnitsError, match="frequency is in 1 / d, but must be plain"):
         BoxFitLS(t, y).power(0.5 / u.day)

@@ -198,7 +198,7 @@ def test_auto_sorts_when_bins_outnumber_points():
     assert_array_equal(
         bls.power([0.01, 1.5]), [bls.power(0.01, method="exact"), bls.power(1.5, method="fast")]
     )
-    with pytest.raises(ValueError, match="phase bins.*method='exact'"):
+    with pytest.raises(ValueError, match=r"phase bins.*method='exact'"):
         bls.power(1e-9, method="fast")
 
 

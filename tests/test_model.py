@@ -14,7 +14,19 @@ from boxls import BoxFitLS
 
 @pytest.mark.parametrize(
     "name",
-    ["autofrequency", "autopower", "power", "model", "model_parameters", "offset", "design_matrix", "distribution", "false_alarm_probability", "false_alarm_level", "from_timeseries"],
+    [
+        "autofrequency",
+        "autopower",
+        "power",
+        "model",
+        "model_parameters",
+        "offset",
+        "design_matrix",
+        "distribution",
+        "false_alarm_probability",
+        "false_alarm_level",
+        "from_timeseries",
+    ],
 )
 def test_positional_arguments_are_lombscargles(name):
     def positional(cls):

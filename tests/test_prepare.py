@@ -57,7 +57,7 @@ def test_detrending_and_its_mask():
     assert depth(mask=IN_TRANSIT) == pytest.approx(0.003, rel=0.07)
     assert depth() < 0.0025
     assert np.std(prepare(T, y, window=1, mask=IN_TRANSIT, clip=None)["flux"][~IN_TRANSIT]) < 1.1e-3
-    with pytest.raises(ValueError, match="typically holds [2-4] points"):
+    with pytest.raises(ValueError, match=r"typically holds [2-4] points"):
         prepare(T, y, window=0.03)
 
 

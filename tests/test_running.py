@@ -48,7 +48,7 @@ def test_progress_bar(monkeypatch, stream, enabled, is_shown):
     monkeypatch.setattr(_progress, "QUIET_SECONDS", 0)
     bls = BoxFitLS(*transit())
     with boxls.conf.set_temp("progress_bar", enabled), boxls.conf.set_temp("n_threads", 2):
-        frequency, power = bls.autopower()
+        _frequency, power = bls.autopower()
         assert ("Box search" in sys.stderr.getvalue()) == is_shown
         sys.stderr.truncate(0)
         bls.false_alarm_probability(power.max(), "bootstrap", method_kwds={"n_bootstraps": 2})

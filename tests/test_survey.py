@@ -74,7 +74,7 @@ def test_other_settings_are_refused(star_files, store):
     assert search_many([], store, search_kwds=band | {"max_signals": 1}).settings == {
         "search.maximum_period": {"value": 5.0, "unit": "d"}
     }
-    with pytest.raises(ValueError, match="search.max_signals was the default and is now 2"):
+    with pytest.raises(ValueError, match=r"search.max_signals was the default and is now 2"):
         search_many(star_files, store, search_kwds=band | {"max_signals": 2})
     assert len(Survey(store).to_table()) == 1
 

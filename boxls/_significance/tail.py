@@ -2,7 +2,7 @@
 
 Each spectrum is cut into blocks, whose maxima are nearly independent. The squares of the
 highest of these have an exponential tail (peaks over a threshold), as they do for any Gaussian
-field. Using maxima of blocks of frequencies follows Suveges (2014, MNRAS 440, 2099).
+field. Using maxima of blocks of frequencies follows Süveges (arXiv:1212.0645).
 """
 
 from dataclasses import dataclass
