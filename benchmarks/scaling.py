@@ -121,7 +121,7 @@ def automatic_choice():
             grid = bls.autofrequency(maximum_period=period)
             row = [f"{n_points:,}", period]
             for count in counts:
-                # The other two repeat all their work at each frequency; this many would take minutes.
+                # The other two repeat all their work at each frequency, which can take minutes.
                 methods = ["auto", "fast"] + ["binned", "exact"] * (n_points * count <= 1e7)
                 runs = {m: partial(bls.power, grid[:count], method=m) for m in methods}
                 times = best_times(runs, 30 if n_points * count < 1e5 else 7)
@@ -166,9 +166,9 @@ if __name__ == "__main__":
         seconds, megabytes = fresh.submit(million_by_million).result()
     write_text(
         "scaling",
-        f"On the Kepler workload, ten times the points cost {points_and_baseline():.2f} times as much. "
-        f"A million points at a million frequencies took {seconds:.0f} s on one thread, and the "
-        f"whole process peaked at {megabytes:.0f} MB.",
+        f"On the Kepler workload, ten times the points cost {points_and_baseline():.2f} times as "
+        f"much. A million points at a million frequencies took {seconds:.0f} s on one thread, and "
+        f"the whole process peaked at {megabytes:.0f} MB.",
     )
     own_grids()
     automatic_choice()

@@ -107,8 +107,8 @@ def tls_note():
         "tls",
         "On the TESS workload transitleastsquares, with its own templates and "
         f"{found[0].periods.size:,} periods, took {time:.1f} s, or {time / ours:.0f} times as long "
-        f"as boxls. For one box of S/N {TRUE_SNR} in noise it kept {kept:.2f} of the S/N, and boxls "
-        f"{boxls_snr(t, y, dy, grid).max() / TRUE_SNR:.2f}; a box favours boxls.",
+        f"as boxls. For one box of S/N {TRUE_SNR} in noise it kept {kept:.2f} of the S/N, and "
+        f"boxls {boxls_snr(t, y, dy, grid).max() / TRUE_SNR:.2f}; a box favours boxls.",
     )
 
 

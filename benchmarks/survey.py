@@ -78,6 +78,6 @@ if __name__ == "__main__":
     write_text(
         "survey_rate",
         f"Two workers were {times[200, 1] / times[200, 2]:.2f} times as fast as one, and ten times "
-        f"the stars took {times[2000, 2] / times[200, 2]:.1f} times as long. At that rate a million "
-        f"such stars need {2 * times[2000, 2] / 2000 * 1e6 / 3600:.0f} core-hours.",
+        f"the stars took {times[2000, 2] / times[200, 2]:.1f} times as long. At that rate a "
+        f"million such stars need {2 * times[2000, 2] / 2000 * 1e6 / 3600:.0f} core-hours.",
     )

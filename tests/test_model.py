@@ -14,19 +14,7 @@ from boxls import BoxFitLS
 
 @pytest.mark.parametrize(
     "name",
-    [
-        "autofrequency",
-        "autopower",
-        "power",
-        "model",
-        "model_parameters",
-        "offset",
-        "design_matrix",
-        "distribution",
-        "false_alarm_probability",
-        "false_alarm_level",
-        "from_timeseries",
-    ],
+    [name for name in dir(LombScargle) if name[0] != "_" and name != "available_methods"],
 )
 def test_positional_arguments_are_lombscargles(name):
     def positional(cls):

@@ -11,7 +11,7 @@ def test_the_notebook_has_the_tutorials_code():
     cells = json.loads((DOCS / "tutorial.ipynb").read_text("utf-8"))["cells"]
     code = "\n".join("".join(cell["source"]) for cell in cells)
     for example in doctest.DocTestParser().get_examples((DOCS / "tutorial.rst").read_text("utf-8")):
-        assert example.source.split("  # doctest")[0].strip() in code
+        assert example.source.strip() in code
 
 
 @pytest.mark.filterwarnings("ignore")

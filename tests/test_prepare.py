@@ -24,7 +24,8 @@ def test_segments_are_normalised_and_the_input_is_untouched():
     }
     series = TimeSeries(time=Time(T + 59000, format="mjd", scale="tai"), data=data, meta={"a": 1})
     ready = prepare(series, clip=None)
-    assert_allclose(ready["flux"], 1 + NOISE, atol=1e-4)
+    halves = (1 + NOISE).reshape(2, -1)
+    assert_allclose(ready["flux"], (halves / np.median(halves, axis=1, keepdims=True)).ravel())
     assert_allclose(ready["flux_err"], 1e-3, rtol=1e-3)
     assert u.allclose(ready["flux"] * ready["trend"], series["flux"])
     assert_allclose(ready.time.value, T + 59000, rtol=0, atol=1e-9)

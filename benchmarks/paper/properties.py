@@ -93,12 +93,14 @@ def transit_phase(scale):
     return [
         (
             "2, 3",
-            "At q = 0.035 the SDE varies with phase for 20 and 50 bins; many bins give a high, stable SDE",
+            "At q = 0.035 the SDE varies with phase for 20 and 50 bins; "
+            "many bins give a high, stable SDE",
             ranges(0.035),
         ),
         (
             "4",
-            "At q = 0.015, 20 bins give a low but stable SDE; the variation is largest when a bin is about as long as the transit",
+            "At q = 0.015, 20 bins give a low but stable SDE; "
+            "the variation is largest when a bin is about as long as the transit",
             ranges(0.015),
         ),
     ]
@@ -235,16 +237,19 @@ def detection_power(scale):
         (
             "6",
             "Detection needs alpha above about 6",
-            f"The period is right half of the time at {half_point(alpha, box_right):.1f}; the SDE passes 6 at {half_point(alpha, box > 6):.1f}",
+            f"The period is right half of the time at {half_point(alpha, box_right):.1f}; "
+            f"the SDE passes 6 at {half_point(alpha, box > 6):.1f}",
         ),
         (
             "7",
             "At q = 0.015, 200 bins gain substantially on 50",
-            f"Over 20 bins, for alpha above 13, 200 gain {np.mean((many - few)[strong]):.1f} and 50 gain {np.mean((some - few)[strong]):.1f}",
+            f"Over 20 bins, for alpha above 13, 200 gain {np.mean((many - few)[strong]):.1f} "
+            f"and 50 gain {np.mean((some - few)[strong]):.1f}",
         ),
         (
             "8",
             "Warner-Robinson has a wider transition and a lower SDE",
-            f"Medians {medians(alpha_w, other)} at alpha = 6, 9, 13, 20; the period is right half of the time at {half_point(alpha_w, other_right):.1f}",
+            f"Medians {medians(alpha_w, other)} at alpha = 6, 9, 13, 20; "
+            f"the period is right half of the time at {half_point(alpha_w, other_right):.1f}",
         ),
     ]

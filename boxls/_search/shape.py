@@ -27,7 +27,8 @@ PRIOR_WIDTH = np.array([0.5, 0.5, 0.5, 1.0, 0.2])
 LOWER = np.array([-0.5, -0.5, 0.3, np.log(0.005), 0])
 UPPER = np.array([0.5, 0.5, 2 * WINDOW, 0, 1])
 
-# Points are merged into cells, twice as many across the box as its S/N, in this many runs of transits.
+# Points are merged into cells: across the box, twice its S/N within these limits; and along
+# the baseline, this many.
 CELLS_PER_BOX = (24, 400)
 EPOCH_GROUPS = 4
 
