@@ -14,8 +14,12 @@ from . import _columns
 from ._arguments import positive
 from ._inputs import LightCurve, accept
 from ._series import Floats, Mask, robust_scatter
+from ._warnings import warn
 
 SEGMENT_NAMES = ("segment", "quarter", "sector", "campaign")
+
+# Clipping more than this share may have removed transits that were taken the wrong way up.
+MANY_CLIPPED = 0.005
 
 # With fewer points in a window, the trend follows the transits.
 MIN_POINTS_PER_WINDOW = 8
@@ -71,7 +75,12 @@ def prepare(
         trend[part] = _trend(curve.time[part], signal[part], in_transit[part], length)
 
     # Dividing makes sense only for flux that is well above zero.
-    divide = not units.magnitudes and trend.min() > 0 and np.median(trend) > mad_std(signal - trend)
+    divide = not units.magnitudes and np.median(trend) > mad_std(signal - trend)
+    if divide and trend.min() <= 0:
+        raise ValueError(
+            f"the level of the flux is {trend.min():g} at row {curve.rows[trend.argmin()]}, so "
+            "that part cannot be normalised like the rest; remove it, or its segment"
+        )
     scale = trend if divide else np.ones_like(trend)
     flat = (signal - trend) / scale
     error = None if curve.error is None else curve.error / scale
@@ -81,6 +90,11 @@ def prepare(
         excess = (-flat if units.magnitudes else flat) / (1 if error is None else error)
         for part in parts:
             keep[part] = excess[part] <= positive(clip, "clip") * robust_scatter(excess[part])
+        if (clipped := np.count_nonzero(~keep)) > max(MANY_CLIPPED * keep.size, 10):
+            warn(
+                f"{clipped} of {keep.size} points were clipped as too bright, which is more than "
+                "stray outliers; if the values are magnitudes, pass magnitudes=True"
+            )
 
     name = "mag" if units.magnitudes else "flux"
     unit = u.one if divide else units.depth_unit or (u.mag if units.magnitudes else u.one)

@@ -21,7 +21,8 @@ def unit_of(values: Any) -> Any:
         return u.day
     if isinstance(values, list | tuple):
         return unit_of(values[0]) if values else None
-    return getattr(values, "unit", None)
+    unit = getattr(values, "unit", None)
+    return None if isinstance(unit, str) else unit  # pandas has units such as "ns".
 
 
 def numbers(values: Any, name: str) -> tuple[Floats, Mask]:
@@ -148,7 +149,10 @@ class Units:
         return in_unit(power, self._power_unit(exponent), "power")
 
     def _power_unit(self, exponent: int) -> Any:
-        return None if self.signal_unit is None else self.depth_unit**exponent
+        if self.signal_unit is None or exponent == 1:
+            return self.depth_unit
+        # Units that astropy does not know, such as TESS's "e-/s", allow no arithmetic.
+        return self.depth_unit**exponent if exponent else u.one
 
 
 def difference_unit(unit: Any) -> Any:

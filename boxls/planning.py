@@ -141,7 +141,10 @@ def simulate_box(
         positive(u.Quantity(value, u.day).value, name)
         for value, name in ((period, "period"), (baseline, "baseline"))
     )
-    depth, noise = float(in_unit(depth, unit, "depth")), float(in_unit(noise, unit, "noise"))
+    depth, noise = (
+        float(in_unit(value, unit, name)) if np.any(value != 0) else 0.0
+        for value, name in ((depth, "depth"), (noise, "noise"))
+    )
     if not (0 <= noise < np.inf and np.isfinite(depth)):
         raise ValueError("depth must be finite, and noise finite and not negative")
 

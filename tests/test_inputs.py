@@ -302,3 +302,17 @@ def test_attributes_and_independence_from_the_input():
     y[:] = 0
     assert_array_equal(bls.power(FREQUENCY), before)
     assert_array_equal(pickle.loads(pickle.dumps(bls)).power(FREQUENCY), before)
+
+
+def test_a_unit_that_astropy_does_not_know():
+    t, y, _ = transit()
+    bls = BoxFitLS(t, Column(y, unit=u.Unit("e-/s", parse_strict="silent")))
+    assert str(bls.power(0.5).unit) == "e-/s"
+    assert bls.power(0.5, "snr") == BoxFitLS(t, y).power(0.5, "snr")
+    assert "e-/s" in repr(bls.search())
+
+
+def test_pandas_dates_are_refused_with_advice():
+    dates = pytest.importorskip("pandas").date_range("2024-01-01", periods=5)
+    with pytest.raises(TypeError, match="convert them with"):
+        BoxFitLS(dates, range(5))

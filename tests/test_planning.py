@@ -35,6 +35,7 @@ def test_the_papers_signal():
     assert_array_equal(np.floor(t * 100), np.arange(6000))
     assert_array_equal(y, -0.01 * ((t - 2.5) % 5 < 0.15))
     assert dy is None
+    assert planning.simulate_box(depth=10 * u.mmag, noise=0)[1].max() == 10 * u.mmag
 
 
 def test_alpha_predicts_the_snr():

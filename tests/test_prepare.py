@@ -7,7 +7,7 @@ from astropy.time import Time
 from astropy.timeseries import TimeSeries
 from numpy.testing import assert_allclose
 
-from boxls import BoxFitLS, prepare
+from boxls import BoxFitLS, BoxlsWarning, prepare
 
 T = np.arange(0, 20, 0.01)
 NOISE = 1e-3 * np.random.default_rng(0).normal(size=T.size)
@@ -40,6 +40,16 @@ def test_only_bright_outliers_are_clipped(magnitudes, bright):
     ready = prepare(T, y, magnitudes=magnitudes)
     assert_allclose(ready.time.jd, np.delete(T, 100), atol=1e-9)
     assert ("mag" if magnitudes else "flux") in ready.colnames
+
+
+def test_clipping_whole_transits_warns():
+    with pytest.warns(BoxlsWarning, match=r"too bright.*magnitudes=True"):
+        prepare(T, 12 + NOISE + 0.02 * IN_TRANSIT)
+
+
+def test_a_segment_without_a_positive_level_is_refused():
+    with pytest.raises(ValueError, match="-5 at row 0"):
+        prepare(T, np.where(T > 0, 1000 + NOISE, -5), segments=T > 0)
 
 
 def test_flux_about_zero_is_not_divided():

@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from workloads import red_noise
 
 from boxls import BoxFitLS, BoxlsWarning
-from boxls._search import loop
+from boxls._search import masking
 
 T = np.arange(0, 40, 0.01) + 0.005  # No point is exactly on an edge.
 
@@ -82,7 +82,7 @@ def test_planets_with_few_transits_do_not_hide_each_other(monkeypatch):
     signal = dips(12.7, 0.012, start=8, duration=0.2) + dips(11.3, 0.011, start=9.5, duration=0.2)
     periods = [found.period for found in search(signal, max_signals=3).candidates]
     assert sorted(periods) == pytest.approx([11.3, 12.7], rel=1e-3)
-    monkeypatch.setattr(loop, "MAX_PENDING", 0)  # Without looking ahead, they would.
+    monkeypatch.setattr(masking, "MAX_PENDING", 0)  # Without looking ahead, they would.
     assert not search(signal, max_signals=3).candidates
 
 
@@ -124,6 +124,40 @@ def test_a_single_event_is_flagged_and_not_significant():
     result = search(dips(100, 0.02, start=17))
     assert not result.candidates
     assert "single_event" in flags(result.best)
+
+
+@pytest.mark.parametrize(
+    "stray",
+    [
+        0.5 * (np.arange(T.size) == 500),
+        0.3 * np.isin(np.arange(T.size), [203, 1111, 1530, 2900, 3777]),
+        dips(100, 0.03, 17.5, 0.2),
+    ],
+)
+def test_outliers_and_stray_dips_do_not_hide_a_planet(stray):
+    with pytest.warns(BoxlsWarning, match="faint points were left out"):
+        result = search(dips(3.37, 0.002) + stray, max_signals=2)
+    assert result.candidates == [result.best]
+    assert (result.best.period, result.best.depth) == pytest.approx((3.37, 0.002), rel=0.15)
+
+
+def test_an_eccentric_binary_is_not_reported_at_a_third_of_its_period():
+    signal = dips(3.37, 0.04) + dips(3.37, 0.03, start=0.9 + 3.37 / 3)
+    (found,) = search(signal, max_signals=3).candidates
+    assert found.period == pytest.approx(3.37, rel=1e-3)
+    assert "secondary" in flags(found)
+
+
+def test_planets_very_near_a_ratio_of_two_are_both_reported():
+    signal = dips(3.3, 0.005) + dips(6.608, 0.005, start=2.3)
+    periods = [found.period for found in search(signal, max_signals=3).candidates]
+    assert periods == pytest.approx([3.3, 6.608], rel=3e-4)
+
+
+def test_errors_at_the_edge_of_the_band_reach_the_truth():
+    best = search(dips(3.37, 0.005), minimum_period=3.372, maximum_period=5).best
+    assert best.period == pytest.approx(3.372, abs=1e-9)
+    assert best.period_err == pytest.approx(0.002, rel=0.3)
 
 
 def test_warnings():

@@ -11,7 +11,9 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 import astropy.units as u
+import numpy as np
 import pytest
+from curves import transit
 from numpy.testing import assert_allclose
 
 import boxls
@@ -66,6 +68,12 @@ def test_resuming_does_only_what_is_missing_or_failed(star_files, store, monkeyp
     assert executor.names == ["star0.csv", "star3.csv", "star4.csv", "star5.csv"]
     assert survey.counts == COUNTS
     assert len(survey.to_table()) == 6
+
+
+def test_brightenings_are_not_clipped_when_they_are_sought(store, tmp_path):
+    np.savetxt(tmp_path / "lens.txt", np.transpose(transit(depth=-0.02)))
+    survey = search_many([tmp_path / "lens.txt"], store, periodogram_kwds={"sign": "brightening"})
+    assert survey.to_table()["depth"].tolist() == pytest.approx([-0.02], rel=0.05)
 
 
 def test_other_settings_are_refused(star_files, store):

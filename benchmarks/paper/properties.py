@@ -169,9 +169,8 @@ def pure_noise(scale):
         (
             "5",
             "It does not depend on the number of points or bins",
-            "With 4000 frequencies, medians {:.2f} (500 points), {:.2f} (2000 points), {:.2f} (50 bins)".format(
-                *others
-            ),
+            "With 4000 frequencies, medians {:.2f} (500 points), {:.2f} (2000 points), "
+            "{:.2f} (50 bins)".format(*others),
         ),
         (
             "5",

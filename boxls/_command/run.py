@@ -55,10 +55,13 @@ def _search_files(options: argparse.Namespace) -> int:
         client = stack.enter_context(_connect(options.scheduler)) if options.scheduler else None
         store = options.store or Path(stack.enter_context(TemporaryDirectory()), "survey.db")
         outcomes = run_survey(stars, store, settings, client, options.workers, options.figures)
-        any_failed = False
+        any_failed, n_searched = False, 0
         for n_done, outcome in stack.enter_context(closing(outcomes)):
             _report(outcome, f"[{n_done}/{len(stars)}]")
             any_failed |= outcome.status == "error"
+            n_searched += 1
+        if n_searched < len(stars):
+            _tell(f"{len(stars) - n_searched} stars were in the store already, and were skipped")
         table = Survey(store).to_table()
 
     try:

@@ -1,6 +1,7 @@
 """From a spectrum to vetted candidates.
 
-`loop` finds signals one after another with `peaks`. `shape` refits each as a `transit`, `noise`
+`loop` runs a search: `signal` takes one from a spectrum with `peaks`, and `masking` goes on to the
+next. `shape` refits each as a `transit`, `noise`
 and `vetting` measure and check it, and `candidate`, `result` and `table` present it with units.
 """
 

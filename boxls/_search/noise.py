@@ -6,12 +6,13 @@ from typing import Self
 import numpy as np
 
 from .._box import Box
-from .._series import MIN_SIZE, Floats, Series, robust_scatter
+from .._series import MIN_SIZE, Floats, Mask, Series, robust_scatter
 
 # Fewer windows than this cannot tell red noise from chance.
 MIN_WINDOWS = 8
 
 INGRESS_SHARE = 0.1
+OUTLIER_SIGMA = 5
 
 # Noise-free models still get finite ratios.
 LEAST_SCALE = 1e-6
@@ -61,6 +62,12 @@ class Noise:
     def pink(self, weight: Floats) -> float:
         """`white`, raised to allow for the red noise in those transits."""
         return self.error(weight) * float(np.sqrt(weight.sum()))
+
+
+def lone_outliers(height: Floats) -> Mask:
+    """The high points between two normal ones, given heights in sigma."""
+    padded = np.pad(height, 1)
+    return (height > OUTLIER_SIGMA) & (np.maximum(padded[2:], padded[:-2]) < height / 2)
 
 
 def window_means(time: Floats, values: Floats, weight: Floats, length: float) -> Floats:

@@ -27,6 +27,9 @@ MAX_SWITCHES = 4
 # Transits that hold less of the weight than this may count as unseen.
 UNSEEN_SHARE = 0.05
 
+# Transits are absent if they have less of the depth than this, and lack it by this many sigma.
+EMPTY_SHARE, EMPTY_SIGMA = 0.15, 6
+
 
 def refine(series: Series, boxes: Boxes, grid: Floats, frequency: float) -> Box:
     """The best unbinned box between the neighbours of `frequency` in an ascending grid."""
@@ -59,6 +62,8 @@ def settle_period(series: Series, boxes: Boxes, grid: Floats, frequency: float) 
         ]
         gain, period = max(rivals, default=(0, 0))
         if gain <= 0:
+            if k := _multiple_with_empty_slot(box, events, noise, longest=1 / grid[0]):
+                return refine(series, boxes, grid, 1 / (k * box.period))
             return _without_unseen_transits(series, boxes, grid, box, events, noise)
         rival = refine(series, boxes, grid, 1 / period)
         if rival.snr <= box.snr:
@@ -99,6 +104,23 @@ def _fractions(
         if rival.depth * box.depth > 0:
             gain = _chi_square(series, rival, noise) - _chi_square(series, box, noise)
             yield gain - SWITCH_GAIN, rival.period
+
+
+def _multiple_with_empty_slot(box: Box, events: Events, noise: float, longest: float) -> int:
+    """The least k for which every k-th transit is plainly absent, or 0.
+
+    The two eclipses of an eccentric binary can fill two slots in three, and a box at a third of
+    the period then fits better than one at the period.
+    """
+    for k, group in _every_kth(box, events, min(longest, LARGEST_DIVISOR * box.period * 1.01)):
+        for slot in range(k):
+            inside = group == slot
+            if 2 <= inside.sum() < group.size:
+                share = np.average(events.depth[inside], weights=events.weight[inside]) / box.depth
+                error = noise / np.sqrt(events.weight[inside].sum()) / abs(box.depth)
+                if share < EMPTY_SHARE and 1 - share > EMPTY_SIGMA * error:
+                    return k
+    return 0
 
 
 def _without_unseen_transits(

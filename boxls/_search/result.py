@@ -8,7 +8,8 @@ from astropy.table import QTable
 from .._normalization import Normalization
 from .._units import Units
 from .candidate import Candidate
-from .loop import Findings, Signal
+from .loop import Findings
+from .signal import Signal
 from .table import candidate_table
 
 if TYPE_CHECKING:
@@ -57,7 +58,7 @@ class SearchResult:
 
     @property
     def best(self) -> Candidate:
-        """The strongest peak, whether or not it is `~Candidate.significant`."""
+        """The first candidate or, failing that, the strongest peak, which is not significant."""
         return self._best
 
     def to_table(self) -> QTable:

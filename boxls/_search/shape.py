@@ -43,9 +43,7 @@ RESOLVED_INGRESS = 5  # Over the S/N, about the shortest ingress that can be tol
 class _Posterior:
     """The depth and the level are linear, and are solved for at each set of parameters."""
 
-    def __init__(
-        self, series: Series, box: Box, noise: float, periods: tuple[float, float]
-    ) -> None:
+    def __init__(self, series: Series, box: Box, noise: float) -> None:
         offset = box.offset(series.time) / box.duration
         near = np.abs(offset) < WINDOW
         offset, weight, cycle = offset[near], series.weight[near], box.cycle(series.time[near])
@@ -65,9 +63,7 @@ class _Posterior:
         )
         self.precision = (box.depth / noise) ** 2
 
-        drifts = (np.array(periods) - box.period) * self.reach / box.duration
-        self.lower, self.upper = LOWER.copy(), UPPER.copy()
-        self.lower[1], self.upper[1] = np.clip(drifts, LOWER[1], UPPER[1]) + np.array([-1e-9, 1e-9])
+        self.upper = UPPER.copy()
         self.upper[2] = min(UPPER[2], box.period / box.duration)
 
     def linear_fit(self, walkers: Floats) -> tuple[Floats, Floats, Floats, Floats]:
@@ -91,10 +87,10 @@ class _Posterior:
 
     def evaluate(self, walkers: Floats) -> Floats:
         """For each walker: the log of the posterior, the depth, its variance and the level."""
-        _, mean, variance, depth = self.linear_fit(np.clip(walkers, self.lower, self.upper))
+        _, mean, variance, depth = self.linear_fit(np.clip(walkers, LOWER, self.upper))
         log_prior = -(((walkers - PRIOR_MEAN) / PRIOR_WIDTH) ** 2).sum(axis=1) / 2
         # A depth far from the box's rests on one point at an edge, and is no transit.
-        allowed = ((walkers >= self.lower) & (walkers <= self.upper)).all(axis=1) & (depth < 3)
+        allowed = ((walkers >= LOWER) & (walkers <= self.upper)).all(axis=1) & (depth < 3)
         log_posterior = np.where(
             allowed, self.precision * depth**2 * variance / 2 + log_prior, -np.inf
         )
@@ -105,7 +101,7 @@ class _Posterior:
 
 def _sample(posterior: _Posterior) -> tuple[Floats, Floats]:
     """Differential-evolution Monte Carlo (ter Braak 2006), started about the best fit."""
-    lower, upper = posterior.lower, posterior.upper
+    lower, upper = LOWER, posterior.upper
     # Sharp edges latch on to noise, and walkers that start there spread too slowly. So the first
     # fit has edges no sharper than the S/N can show.
     blunt = lower.copy()
@@ -142,32 +138,39 @@ def fit_transit(series: Series, box: Box, periods: tuple[float, float]) -> Trans
     if box.depth == 0:
         return unrefined
     noise = Noise.outside(series, box)
-    posterior = _Posterior(series, box, noise.edge, periods)
+    posterior = _Posterior(series, box, noise.edge)
     free, linear = _sample(posterior)
     if not len(free):
         return unrefined
     shift, drift, length, log_ingress, rounding = free.T
     depth, depth_variance, level = linear.T
 
-    period = np.clip(box.period + drift * box.duration / posterior.reach, *periods)
-    epoch = box.epoch + shift * box.duration - (period - box.period) * posterior.middle
+    period = box.period + drift * box.duration / posterior.reach
+    middle = box.epoch + box.period * posterior.middle + shift * box.duration
+    epoch = middle - period * posterior.middle
+    # A period beyond the band is reported at its edge, with errors that reach the best value.
+    reported = float(np.clip(period.mean(), *periods))
     redness = (noise.pink(Events.of(series, box).weight) / noise.edge) ** 2
     ingress_length = (np.exp(log_ingress) * length / 2).mean()
     transit = Transit(
-        period=float(period.mean()),
-        epoch=float(epoch.mean()),
+        period=reported,
+        epoch=float(middle.mean() - reported * posterior.middle),
         duration=float(length.mean() * box.duration),
         depth=float(depth.mean() * box.depth),
         depth_error=float(np.sqrt(depth.var() + redness * depth_variance.mean()) * abs(box.depth)),
         level=float(series.mean + level.mean() * box.depth),
         ingress=float(np.exp(log_ingress).mean()),
         rounding=float(rounding.mean()),
-        period_error=float(period.std()),
+        period_error=_rms(period - reported),
         duration_error=float(np.hypot(length.std(), CONTACT_ERROR * ingress_length) * box.duration),
     )
     inside = transit.contains(series.time)
     if transit.depth == 0 or inside.all() or not inside.any():
         return unrefined
     first = first_observed_epoch(transit, series.time, inside)
-    epoch_error = (epoch + transit.cycle(np.array(first)) * period).std()
-    return replace(transit, epoch=first, epoch_error=float(epoch_error))
+    epoch_error = _rms(epoch + transit.cycle(np.array(first)) * period - first)
+    return replace(transit, epoch=first, epoch_error=epoch_error)
+
+
+def _rms(values: Floats) -> float:
+    return float(np.sqrt(np.mean(values**2)))

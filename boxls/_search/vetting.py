@@ -11,14 +11,13 @@ from .._box import Box
 from .._boxes import Boxes
 from .._methods import Method, signal_residue
 from .._series import Floats, Series
-from .noise import Events, Noise
+from .noise import Events, Noise, lone_outliers
 from .shape import fit_transit
 from .transit import Transit
 
 ODD_EVEN_SIGMA = 3
 # Away from phase 0.5 there are many more places for noise to make a dip.
 SECONDARY_SIGMA, ECCENTRIC_SECONDARY_SIGMA = 3.5, 5
-OUTLIER_SIGMA = 5
 DAY_TOLERANCE = 0.01
 SIDEREAL_DAY = 0.99727
 
@@ -128,11 +127,7 @@ def _secondary(evidence: _Evidence) -> Check:
         return Check(np.nan, False, "there are no data outside the transit")
     weight = series.weight[order]
     dip = np.sign(transit.depth) * (series.dip[order] + series.mean - transit.level)
-    # One low point between two normal ones is an outlier, not an eclipse.
-    height = np.pad(dip * np.sqrt(weight) / evidence.noise.white, 1)
-    dip[
-        (height[1:-1] > OUTLIER_SIGMA) & (np.maximum(height[2:], height[:-2]) < OUTLIER_SIGMA / 2)
-    ] = 0
+    dip[lone_outliers(dip * np.sqrt(weight) / evidence.noise.white)] = 0
     total = weight.sum()
     sums = np.cumsum([weight * (dip - (weight * dip).sum() / total), weight], axis=1)
     sums = np.pad(sums, [(0, 0), (1, 0)])

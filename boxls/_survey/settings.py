@@ -54,6 +54,12 @@ class Settings:
         elif search["nyquist_factor"] is None:
             stand_in.autofrequency(**search, return_freq_limits=True)
 
+    @property
+    def prepare_arguments(self) -> dict[str, Any]:
+        """Bright points are not clipped, unless that is asked for, when brightenings are sought."""
+        seeks_dimming = self.periodogram.get("sign", "dimming") == "dimming"
+        return ({} if seeks_dimming else {"clip": None}) | dict(self.prepare)
+
     def as_json(self) -> dict[str, Any]:
         """Defaults are left out, so that stating one, or a later new one, is no change."""
         described = {}

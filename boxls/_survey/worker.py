@@ -62,7 +62,7 @@ class Job:
                     stack.enter_context(_thread_pools().limit(limits=1))
             try:
                 series = read(list(star.paths), **self.settings.read)
-                ready = prepare(series, **self.settings.prepare)
+                ready = prepare(series, **self.settings.prepare_arguments)
                 result = BoxFitLS(ready, **self.settings.periodogram).search(**self.settings.search)
                 if self.figures:
                     _save_figure(result, star, self.figures)
