@@ -78,7 +78,7 @@ def main(n_nulls, n_planets):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--nulls", type=int, default=500)
-    parser.add_argument("--planets", type=int, default=60, help="at each S/N")
+    parser.add_argument("--nulls", type=int, default=400)
+    parser.add_argument("--planets", type=int, default=50, help="at each S/N")
     options = parser.parse_args()
     main(options.nulls, options.planets)

@@ -60,7 +60,8 @@ static void try_boxes(Search *search, ptrdiff_t first_start, ptrdiff_t first_end
 {
     const Cut *cuts = search->cuts;
     for (ptrdiff_t a = first_start; a < smaller(first_start + span, search->cuts_per_turn); a++) {
-        ptrdiff_t stop = smaller(smaller(first_end + span, search->n_cuts), a + search->cuts_per_turn);
+        ptrdiff_t stop = smaller(first_end + span, search->n_cuts);
+        stop = smaller(stop, a + search->cuts_per_turn); /* one point stays outside */
         for (ptrdiff_t b = first_end > a ? first_end : a + 1; b < stop; b++) {
             if (cuts[b].gap.before - cuts[a].gap.after >= search->q_max)
                 break;
@@ -151,7 +152,7 @@ bool exact_spectrum(const Series *series, const Trials *trials, ExactBox *last_b
     size_t size = (size_t)series->size;
     PhasedPoint *sorted = malloc(size * sizeof *sorted);
     ptrdiff_t *counts = malloc((size + 1) * sizeof *counts);
-    /* Two turns of cuts; their runs are rounded up to a power of two, and the heap is twice that. */
+    /* Two turns of cuts. Their runs are rounded up to a power of two; the heap is twice that. */
     Search search = {.cuts = malloc(2 * size * sizeof(Cut)),
                      .s_ranges = malloc((8 * size / RUN + 2) * sizeof(Range)),
                      .min_weight = series->min_weight,

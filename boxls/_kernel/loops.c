@@ -1,8 +1,6 @@
 /* Compile the inner loops for each instruction set, and choose among them at run time. */
 #include "loops.h"
 
-#include <string.h>
-
 /* Points whose bins are found at once; their indices stay in the first-level cache. */
 #define FOLD_BATCH 256
 #define FOLD_STREAMS 4
@@ -25,13 +23,15 @@ static inline double fraction(double cycles)
     return shifted - base;
 }
 
+#define ONE_AND_A_BIT 1.0001f
+
 /* Good enough to pick the winner, whose score is then worked out properly. Raising the 1
  * keeps round-off in r from dividing by zero. The division is cheaper than comparing cross
  * products, whose branch would mispredict at every new best. */
 static inline float rough_score(float s, float r, Rules rules)
 {
     float signal = s > rules.min_signal ? s : rules.min_signal;
-    float score = signal * signal / (r * (1.0001f - r));
+    float score = signal * signal / (r * (ONE_AND_A_BIT - r));
     return r >= rules.min_weight ? score : 0;
 }
 

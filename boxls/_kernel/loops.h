@@ -53,8 +53,6 @@ struct Loops {
                        int width, double min_weight, double min_signal);
 };
 
-/* Written with selections alone, so that loops over it vectorise. A division is cheaper here
- * than comparing cross products, whose branch mispredicts at every new best. */
 static inline float box_score(float s, float r, Rules rules)
 {
     float signal = s > rules.min_signal ? s : rules.min_signal;
@@ -77,6 +75,7 @@ static inline int32_t larger_key(int32_t a, int32_t b)
     return a > b ? a : b;
 }
 
+/* Written with selections alone, so that loops over it vectorise. */
 static inline double precise_box_score(double s, double r, double min_weight, double min_signal)
 {
     double signal = s > min_signal ? s : min_signal;

@@ -1,8 +1,8 @@
 /* The one source of the inner loops. loops.c includes it once for each instruction set, with
  * LOOP(name) giving each function its own name and target.
  *
- * It is plain C for the compiler to vectorise. No sum is reordered and none is fused with a
- * product, so every instruction set gives the same bits. */
+ * It is mostly plain C for the compiler to vectorise.
+ * No sum is reordered or fused with a product, so every instruction set gives the same bits. */
 
 LOOP(void, fold)(Bin *restrict profile, int n_bins, const double *restrict time,
                  const Bin *restrict pairs, ptrdiff_t size, double centre, double frequency)
@@ -107,8 +107,10 @@ LOOP(void, scan_width)(double *restrict best, const double *restrict s_sum,
     }
 }
 
-static const Loops NAMED(loops) = {LABEL,        NAMED(fold), NAMED(merge),     NAMED(halve_profile),
-                                   NAMED(halve), NAMED(scan), NAMED(scan_width)};
+static const Loops NAMED(loops) = {
+    LABEL,        NAMED(fold), NAMED(merge),      NAMED(halve_profile),
+    NAMED(halve), NAMED(scan), NAMED(scan_width),
+};
 
 #undef NAMED
 #undef LABEL
