@@ -15,7 +15,14 @@ from workloads import NOISES, PERIODS, error_bars, tess
 
 from boxls import BoxFitLS
 
-CODES = ("boxls", "astropy, S/N", "astropy, SDE", "transitleastsquares")
+CODES = (
+    "boxls search, probability",
+    "boxls search, pink S/N",
+    "boxls power, S/N",
+    "astropy, S/N",
+    "astropy, SDE",
+    "transitleastsquares",
+)
 SNRS = (5, 6, 7, 8, 10, 12)
 CADENCE = 30 / 1440
 
@@ -47,10 +54,16 @@ def trial(noise, snr, seed):
         y -= planet.dip * (red_noise_factor(planet.duration) if noise == "red" else 1)
         period = planet.period
 
-    result = BoxFitLS(t, y, dy).search(minimum_period=1, maximum_period=PERIODS["tess"][1])
-    found = [(-np.log10(result.best.false_alarm_probability), result.best.period)]
+    bls = BoxFitLS(t, y, dy, normalization="snr")
+    result = bls.search(minimum_period=1, maximum_period=PERIODS["tess"][1])
+    best = result.best
+    found = [
+        (-np.log10(best.false_alarm_probability), best.period),
+        (best.pink_snr, best.period),
+        (result.power.max(), 1 / result.frequency[result.power.argmax()]),
+    ]
     found += peer_peaks(t, y, dy, result.frequency)
-    return [(score, abs(best / period - 1) < 0.01) for score, best in found]
+    return [(score, abs(answer / period - 1) < 0.01) for score, answer in found]
 
 
 def main(n_nulls, n_planets):
@@ -66,7 +79,7 @@ def main(n_nulls, n_planets):
         recovered.append((scores[..., 0] > 2) & is_right[..., 0])
         alarms.append(np.mean(nulls[:, 0] > 2))
         for code, found, rate in zip(
-            (*CODES, "boxls, own threshold"), recovered, alarms, strict=True
+            (*CODES, "boxls search, as is"), recovered, alarms, strict=True
         ):
             shares = [f"{share:.0%}" for share in found.mean(axis=1)]
             rows.append([noise, code, f"{rate:.1%}", *shares, f"{found.mean():.1%}"])

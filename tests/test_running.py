@@ -70,6 +70,9 @@ def test_ctrl_c_stops_the_kernel_in_mid_chunk(monkeypatch, n_threads):
     bls = BoxFitLS(*transit(n=1_000_000))  # Each chunk of this coarse grid takes many seconds.
     with boxls.conf.set_temp("n_threads", n_threads), pytest.raises(KeyboardInterrupt):
         bls.power(np.linspace(1, 100_000, 200_000))
+    for thread in threading.enumerate():  # The pool cannot join one that it was still starting.
+        if thread.name.startswith("boxls"):
+            thread.join()
     assert 1 <= len(results) <= n_threads
     assert all(residue[-1] == 0 for residue, _ in results)
 

@@ -58,7 +58,7 @@ def strongest_signal(
     residue: Floats,
 ) -> Trial:
     """The peak that stands highest above the noise floor, judged."""
-    top = int((residue / NoiseFloor.of(grid, residue, boxes).at(grid)).argmax())
+    top = int((residue / NoiseFloor.of(grid, residue, boxes).steadied().at(grid)).argmax())
     box = settle_period(series, boxes, grid, float(grid[top]))
 
     # Significance is judged on the grid, where the scrambled copies are searched too.

@@ -1,5 +1,6 @@
 """How the noise in a spectrum changes with period."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Self
@@ -13,6 +14,9 @@ from .._series import Floats
 BAND_RATIO = 2**0.5
 MIN_BAND_SIZE = 400
 SAMPLES_PER_BAND = 4000
+
+# The relative scatter of such a band's median, in one spectrum of white noise.
+CHANCE_SCATTER = 0.04
 
 # In white noise the median of (S/N)^2 is close to this times ln(1 + 1 / q_min), because short
 # boxes have more places to find a dip. Only the trend matters; the factor cancels.
@@ -53,6 +57,18 @@ class NoiseFloor:
         if not known.any():
             return cls(np.zeros(1), np.ones(1))
         return cls(np.log(centres[known]), (medians / white)[known])
+
+    @classmethod
+    def mean_of(cls, floors: Sequence[Self]) -> Self:
+        where = floors[0].log_frequency
+        return cls(where, np.mean([floor.at(np.exp(where)) for floor in floors], axis=0))
+
+    def steadied(self) -> Self:
+        """Flattened as far as chance explains its shape, so that it adds no noise of its own."""
+        deviation = np.log(self.level) - np.log(self.level).mean()
+        variance = (deviation**2).sum() / max(deviation.size - 1, 1)
+        trust = 1 - CHANCE_SCATTER**2 / max(variance, CHANCE_SCATTER**2)
+        return type(self)(self.log_frequency, self.level * np.exp((trust - 1) * deviation))
 
     def at(self, frequency: Floats | float) -> Floats:
         return np.interp(np.log(frequency), self.log_frequency, self.level)
