@@ -50,11 +50,14 @@ def cuperiod_bls(t, y, dy, frequency):
     )
 
 
-def gerbls_bls(t, y, dy, frequency, bins_per_box=BINS_PER_BOX):
+def gerbls_bls(t, y, dy, frequency):
     """GERBLS dictates its own periods, so only the ends of the grid are used."""
     import gerbls
 
     shortest, longest = 1 / frequency[-1], 1 / frequency[0]
+    sampling = duration_limits(shortest)[0] / BINS_PER_BOX
+    if longest < shortest + 4 * sampling:  # It finds no period in so narrow a band.
+        shortest, longest = shortest - 2 * sampling, longest + 2 * sampling
     data, sun, model = gerbls.pyDataContainer(), gerbls.pyTarget(), gerbls.pyFastBLS()
     data.store(t, y, dy)
     sun.M = sun.R = 1
@@ -63,10 +66,11 @@ def gerbls_bls(t, y, dy, frequency, bins_per_box=BINS_PER_BOX):
         shortest,
         longest,
         target=sun,
-        t_samp=duration_limits(shortest)[0] / bins_per_box,
+        t_samp=sampling,
         duration_mode="physical",
         durations=list(np.geomspace(0.25, 3, N_DURATIONS)),
-        downsample=True,
+        # A narrow band is at the right sampling already, and downsampling fails above 1 d.
+        downsample=longest > 2 * shortest,
         verbose=False,
     )
     model.run(verbose=False)

@@ -124,7 +124,7 @@ def automatic_choice():
                 # The other two repeat all their work at each frequency, which can take minutes.
                 methods = ["auto", "fast"] + ["binned", "exact"] * (n_points * count <= 1e7)
                 runs = {m: partial(bls.power, grid[:count], method=m) for m in methods}
-                times = best_times(runs, 30 if n_points * count < 1e5 else 7)
+                times = best_times(runs, 100 if n_points * count <= 1e5 else 15)
                 ours = times.pop("auto")
                 row.append(f"{ours / min(times.values()):.2f} ({min(times, key=times.get)})")
             rows.append(row)

@@ -23,7 +23,8 @@ from boxls._kernel._native import instruction_sets
 PEERS = {"astropy": peers.astropy_bls, "cuperiod": peers.cuperiod_bls, "GERBLS": peers.gerbls_bls}
 
 # These take the same time at each frequency whatever the others are, so a sample is scaled up.
-SAMPLED, SAMPLE_SIZE = ("astropy", "cuperiod"), 2500
+# It takes about as long as boxls does, because a shorter run more often finds the machine quiet.
+SAMPLED, SAMPLE_STEP = ("astropy", "cuperiod"), 100
 
 
 def on_two_threads(function):
@@ -35,7 +36,7 @@ def time_workload(name, rounds):
     """Seconds for the whole grid, by each code."""
     t, y, dy = white_noise(name, np.random.default_rng(0))
     grid = default_grid(name, t)
-    sample = grid[:: grid.size // SAMPLE_SIZE]
+    sample = grid[:: min(SAMPLE_STEP, grid.size // 500)]
     bls = boxls.BoxFitLS(t, y, dy)
 
     runs = {"boxls": partial(bls.power, grid)}
@@ -114,7 +115,7 @@ def tls_note():
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--rounds", type=int, default=12)
     parser.add_argument("--cases", type=int, default=100)
     options = parser.parse_args()
     use_one_thread()

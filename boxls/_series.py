@@ -1,6 +1,6 @@
 """The light curve as the numerical code sees it: plain, clean and in order of time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
@@ -54,6 +54,27 @@ class Series:
         """The weighted scatter, which no signal residue can exceed."""
         largest = float(np.abs(self.dip).max())
         return largest and largest * float((self.weight * (self.dip / largest) ** 2).sum()) ** 0.5
+
+    @cached_property
+    def effective_size(self) -> float:
+        """The number of equal points that would spread the weight as widely."""
+        return 1 / float((self.weight**2).sum())
+
+    @cached_property
+    def signal(self) -> Floats:
+        """The paper's w x, with x scaled to unit variance so that float32 can hold it."""
+        return self.dip / self.rms * self.weight
+
+    @cached_property
+    def pairs(self) -> NDArray[np.float32]:
+        """`signal` and `weight` side by side, as the fast fold adds them."""
+        pairs = np.empty((self.size, 2), np.float32)
+        pairs[:, 0], pairs[:, 1] = self.signal, self.weight
+        return pairs
+
+    @cached_property
+    def inverted(self) -> Self:
+        return replace(self, dip=-self.dip, mean=-self.mean)
 
     @cached_property
     def error_scale(self) -> float:

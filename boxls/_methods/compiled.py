@@ -1,7 +1,5 @@
 """Calls to the C kernel."""
 
-from functools import cached_property
-
 import numpy as np
 
 from .._boxes import Boxes
@@ -10,22 +8,13 @@ from .._series import Floats, Series
 
 
 class Kernel:
-    """A series in the kernel's form. The signal has unit variance, so float32 can hold it."""
+    """The calls that make up one spectrum."""
 
     def __init__(self, series: Series, boxes: Boxes, instruction_set: str | None = None) -> None:
-        self._series = series
+        self._series = series.inverted if boxes.sign == "brightening" else series
         self._boxes = boxes
         self._instruction_set = instruction_set or _native.instruction_sets()[0]
-        scale = -series.rms if boxes.sign == "brightening" else series.rms
-        self._signal = series.dip / scale
-        self._signal *= series.weight
         self.stop = bytearray(1)  # Setting this ends every running call.
-
-    @cached_property
-    def _pairs(self) -> np.ndarray:
-        pairs = np.empty((self._series.size, 2), np.float32)
-        pairs[:, 0], pairs[:, 1] = self._signal, self._series.weight
-        return pairs
 
     def run(
         self, method: str, frequency: Floats, n_bins: int = 0
@@ -39,9 +28,9 @@ class Kernel:
             self._instruction_set,
             n_bins,
             series.time,
-            self._signal,
+            series.signal,
             series.weight,
-            self._pairs if method == "fast" else b"",
+            series.pairs if method == "fast" else b"",
             boxes.min_weight(series.size),
             boxes.sign == "both",
             frequency,

@@ -1,6 +1,7 @@
 """Check the user's choice of method, and run it over a grid."""
 
-from collections.abc import Mapping
+from bisect import bisect_left
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
@@ -74,7 +75,7 @@ def signal_residue(series: Series, boxes: Boxes, frequency: Floats, method: Meth
         return result
 
     chooser = _Chooser(series, boxes, method)
-    seconds_each = max(chooser.seconds(float(end)) for end in (frequency.min(), frequency.max()))
+    seconds_each = max(map(chooser.seconds, {float(frequency.min()), float(frequency.max())}))
     kernel = Kernel(series, boxes, method.instruction_set)
     # The tree saves work only between neighbouring frequencies.
     is_tree = method.name in ("auto", "fast")
@@ -83,15 +84,8 @@ def signal_residue(series: Series, boxes: Boxes, frequency: Floats, method: Meth
     def work(chunk: slice) -> None:
         where = chunk if order is None else order[chunk]
         trials = frequency[where]
-        # Each kernel serves one stretch of frequencies, so the ends of a chunk tell if it has one.
-        first, last = chooser.kernels(trials[[0, -1]])
-        if first == last:
-            result[where] = kernel.run(first, trials, method.n_bins)[0]
-            return
-        names, values = chooser.kernels(trials), np.empty(trials.size)
-        for name in set(names):
-            values[names == name] = kernel.run(name, trials[names == name], method.n_bins)[0]
-        result[where] = values
+        values = [kernel.run(name, part, method.n_bins)[0] for name, part in chooser.split(trials)]
+        result[where] = np.concatenate(values)
 
     chunk = FAST_CHUNK if is_tree else min(int(CHUNK_SECONDS / seconds_each) + 1, FAST_CHUNK)
     run_in_chunks(work, frequency.size, chunk, seconds_each * frequency.size, kernel.stop)
@@ -102,26 +96,39 @@ class _Chooser:
     """Which kernel serves a frequency. That never depends on the rest of the grid."""
 
     def __init__(self, series: Series, boxes: Boxes, method: Method) -> None:
-        self._size, self._boxes, self._method = series.size, boxes, method
-        self._is_lopsided = (series.weight**2).sum() * MIN_EFFECTIVE_POINTS > 1
+        self._series, self._boxes, self._method = series, boxes, method
 
-    def kernels(self, frequency: Floats) -> np.ndarray:
-        names = np.full(frequency.size, self._method.name, "U6")
-        if self._method.name in ("auto", "fast"):
-            q_min, q_max = self._boxes.duty_cycles(frequency)
-            names[:] = "fast"
-            names[self._is_lopsided | (q_max > MAX_FAST_DUTY_CYCLE)] = "binned"
-            if self._method.name == "auto":  # Sorting wins if bins far outnumber the points.
-                most_bins = min(self._size * SORT_POINT / SCAN_BIN, _native.MAX_BINS)
-                names[q_min * most_bins < _native.BINS_PER_BOX] = "exact"
-        return names
+    def _kernel(self, q_min: float, q_max: float) -> str:
+        name = self._method.name
+        if name not in ("auto", "fast"):
+            return name
+        # Sorting wins if bins far outnumber the points.
+        most_bins = min(self._series.size * SORT_POINT / SCAN_BIN, _native.MAX_BINS)
+        if name == "auto" and q_min * most_bins < _native.BINS_PER_BOX:
+            return "exact"
+        is_lopsided = self._series.effective_size < MIN_EFFECTIVE_POINTS
+        return "binned" if is_lopsided or q_max > MAX_FAST_DUTY_CYCLE else "fast"
+
+    def split(self, trials: Floats) -> Iterator[tuple[str, Floats]]:
+        """Each kernel with its stretch of the trials, which are in order if there is a choice."""
+
+        def kernel(frequency: Any) -> str:
+            return self._kernel(*map(float, self._boxes.duty_cycles(frequency)))
+
+        name = kernel(trials[0])
+        if trials.size == 1 or kernel(trials[-1]) == name:
+            yield name, trials
+            return
+        end = bisect_left(trials, True, key=lambda frequency: kernel(frequency) != name)
+        yield name, trials[:end]
+        yield from self.split(trials[end:])
 
     def seconds(self, frequency: float) -> float:
         """The most that one frequency is likely to take. Hopeless ones are refused."""
-        name = self.kernels(np.array([frequency]))[0]
-        if name == "exact":
-            return self._size * SORT_POINT
         q_min, q_max = map(float, self._boxes.duty_cycles(frequency))
+        name, size = self._kernel(q_min, q_max), self._series.size
+        if name == "exact":
+            return size * SORT_POINT
         n_bins = self._method.n_bins or _native.BINS_PER_BOX / q_min
         n_boxes = n_bins**2 * (q_max - q_min) if name == "binned" else 0
         if n_bins > _native.MAX_BINS or n_boxes > MAX_BOXES_PER_FREQUENCY:
@@ -129,11 +136,13 @@ class _Chooser:
                 f"duty cycles of {q_min:.2g} to {q_max:.2g} would need {n_bins:,.0f} phase bins, "
                 "which is too many; use method='exact' or a narrower range of boxes"
             )
-        return self._size * FOLD_POINT + n_bins * SCAN_BIN + n_boxes * TRY_BOX
+        return size * FOLD_POINT + n_bins * SCAN_BIN + n_boxes * TRY_BOX
 
 
 def _is_monotonic(values: Floats) -> bool:
     """Looks at one chunk at a time, so that it needs no array as long as the grid."""
+    if values.size < 3:
+        return True
     direction = 1 if values[0] <= values[-1] else -1
     values = values[::direction]
     chunks = (values[start : start + FAST_CHUNK + 1] for start in range(0, values.size, FAST_CHUNK))
