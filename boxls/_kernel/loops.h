@@ -13,6 +13,8 @@
 
 #define MAX_CHILDREN 16
 
+#define CACHE_LINE 64
+
 /* A scan returns a score and its position in one integer, the position in these low bits. */
 #define POSITION_BITS 11
 #define MAX_STRETCH (1 << POSITION_BITS)
@@ -52,6 +54,12 @@ struct Loops {
     void (*scan_width)(double *best, const double *s_sum, const double *r_sum, int n_bins,
                        int width, double min_weight, double min_signal);
 };
+
+/* A vector that straddles two cache lines takes twice as long to load or store. */
+static inline void *next_cache_line(void *address)
+{
+    return (char *)address + (CACHE_LINE - (uintptr_t)address % CACHE_LINE) % CACHE_LINE;
+}
 
 static inline float box_score(float s, float r, Rules rules)
 {

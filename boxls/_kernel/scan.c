@@ -15,7 +15,7 @@
 
 size_t scan_workspace_size(int n_bins)
 {
-    return 2 * ((size_t)n_bins + MAX_LEVELS * (PADDING + VECTOR));
+    return 2 * ((size_t)n_bins + MAX_LEVELS * (PADDING + VECTOR + CACHE_LINE / sizeof(float)));
 }
 
 static int whole_vectors(int size)
@@ -46,7 +46,7 @@ static int build_levels(const Loops *loops, const Bin *profile, int n_bins, int 
     for (; 4 << count <= max_width && levels[count - 1].size % 2 == 0; count++) {
         const Level *fine = &levels[count - 1];
         int size = fine->size / 2, padded = whole_vectors(size);
-        float *s = workspace, *r = s + padded + PADDING;
+        float *s = next_cache_line(workspace), *r = next_cache_line(s + padded + PADDING);
         workspace = r + padded + PADDING;
         if (count == 1) {
             loops->halve_profile(s, r, profile, padded);

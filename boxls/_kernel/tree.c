@@ -22,8 +22,6 @@
  * make results depend on the time origin. Boundaries are moved by this to avoid that. */
 #define NUDGE 3.81966e-5
 
-#define CACHE_LINE 64
-
 /* For values that are not negative. A cast is much quicker than floor() without SSE4. */
 static int64_t nearest_integer(double value)
 {
@@ -138,8 +136,7 @@ bool tree_build(Tree *tree, int n_bins)
         if (!tree->storage)
             return false;
     }
-    size_t misalignment = (uintptr_t)tree->storage % CACHE_LINE;
-    tree->profiles = (Bin *)((char *)tree->storage + (CACHE_LINE - misalignment));
+    tree->profiles = next_cache_line(tree->storage);
     return true;
 }
 
