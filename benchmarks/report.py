@@ -31,9 +31,17 @@ def seconds(function):
 
 
 def best_times(functions, rounds):
-    """Each function's least time. They take turns, so a busy spell slows them all alike."""
-    times = [[seconds(function) for function in functions.values()] for _ in range(rounds)]
-    return dict(zip(functions, np.min(times, axis=0), strict=True))
+    """Each function's least time.
+
+    They take turns, so a busy spell slows them all alike. The order changes, because a short run
+    is slowed by whatever its predecessor did to the cache and the heap.
+    """
+    names, rng = list(functions), np.random.default_rng(0)
+    best = dict.fromkeys(names, np.inf)
+    for _ in range(rounds):
+        for name in (names[index] for index in rng.permutation(len(names))):
+            best[name] = min(best[name], seconds(functions[name]))
+    return best
 
 
 def in_parallel(function, items):
