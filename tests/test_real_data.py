@@ -74,6 +74,7 @@ def test_k2_3(real_data):
     assert periods == pytest.approx([10.0546, 24.6466, 44.5565], rel=2e-4)
 
 
+@pytest.mark.slow
 def test_kepler_11(real_data):
     pytest.importorskip("wotan")
     series = prepare(read(sorted((real_data / "kepler11").iterdir())), window=1.5 * u.day)

@@ -79,9 +79,9 @@ def test_several_planets_each_once():
 
 
 def test_planets_with_few_transits_do_not_hide_each_other(monkeypatch):
-    signal = dips(12.7, 0.012, start=8, duration=0.2) + dips(11.3, 0.011, start=9.5, duration=0.2)
+    signal = dips(14.7, 0.012, start=8, duration=0.2) + dips(13.3, 0.012, start=5, duration=0.2)
     periods = [found.period for found in search(signal, max_signals=3).candidates]
-    assert sorted(periods) == pytest.approx([11.3, 12.7], rel=1e-3)
+    assert sorted(periods) == pytest.approx([13.3, 14.7], rel=1e-3)
     monkeypatch.setattr(masking, "MAX_PENDING", 0)  # Without looking ahead, they would.
     assert not search(signal, max_signals=3).candidates
 
