@@ -11,7 +11,7 @@ from workloads import NOISES, error_bars, tess
 from boxls import BoxFitLS
 
 FIELDS = ("period", "transit_time", "duration", "depth")
-CASES = (("white", 10), ("white", 20), ("white", 50), ("white", 200), ("red", 150))
+CASES = (("white", 10), ("white", 20), ("white", 50), ("white", 200), ("red", 60), ("red", 150))
 
 
 def misses_in_sigma(noise, snr, seed):

@@ -91,10 +91,16 @@ def test_noise_gives_no_candidate_and_says_so(seed):
     result = search(4e-4 * red_noise(T, np.random.default_rng(seed + 10)), seed)
     assert result.candidates == []
     assert not result.best.significant
-    assert result.best.pink_snr < 0.9 * result.best.snr
     assert "NOT SIGNIFICANT" in repr(result)
     assert "NOT SIGNIFICANT" in result._repr_html_()
     assert len(result.to_table()) == 0
+
+
+def test_pink_snr_allows_for_the_correlation():
+    best = search(dips(3.37, 0.01) + 1e-3 * red_noise(T, np.random.default_rng(10))).best
+    lags = T[:12] - T[:12, None]
+    variance = 1 + np.exp(-np.abs(lags) / (3 / 24)).sum() / 12  # Of a 12-point mean, times 12.
+    assert best.pink_snr / best.snr == pytest.approx(np.sqrt(2 / variance), rel=0.1)
 
 
 def test_the_threshold_is_the_users():

@@ -11,6 +11,7 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 from .._fit import describe
 from .._search import Candidate, SearchResult
 from .._search.noise import window_means
+from .._series import Floats
 from .common import POINT_STYLE, axes_or_new, bin_maxima, label_signal, plain, with_unit
 
 POWER_LABELS = {"sr": "Signal residue", "sde": "SDE", "snr": "S/N"}
@@ -24,16 +25,11 @@ FOLD_DURATIONS = 2.5
 BINS_PER_DURATION = 6
 
 
-def draw_spectrum(result: SearchResult, ax: Axes | None) -> Axes:
-    ax = axes_or_new(ax)
-    findings, units, scale = result._findings, result._units, result._scale
-    order = np.argsort(findings.frequency)[::-1]
-    period = plain(units.lengths_out(1 / findings.frequency[order]))
-    log_period, power = np.log(period), scale.apply(findings.residue[order])
-    n_bins = BINS_PER_PIXEL * max(int(ax.bbox.width), 100)
+def _plot_thinned(ax: Axes, period: Floats, power: Floats, **style: Any) -> None:
+    """Draw the maximum in each pixel, and do so again after a zoom. `period` is ascending."""
+    log_period, n_bins = np.log(period), BINS_PER_PIXEL * max(int(ax.bbox.width), 100)
     shown = bin_maxima(log_period, power, n_bins)
-    ax.set_xscale("log")
-    (line,) = ax.plot(period[shown], power[shown], color="0.2", linewidth=0.6)
+    (line,) = ax.plot(period[shown], power[shown], linewidth=0.6, **style)
 
     def thin_again(ax: Axes) -> None:
         start, end = np.searchsorted(period, sorted(ax.get_xlim()))
@@ -41,14 +37,32 @@ def draw_spectrum(result: SearchResult, ax: Axes | None) -> Axes:
         shown = bin_maxima(log_period[view], power[view], n_bins)
         line.set_data(period[view][shown], power[view][shown])
 
+    ax.callbacks.connect("xlim_changed", thin_again)
+
+
+def draw_spectrum(result: SearchResult, ax: Axes | None) -> Axes:
+    ax = axes_or_new(ax)
+    findings, units, scale = result._findings, result._units, result._scale
+    order = np.argsort(findings.frequency)[::-1]
+    period = plain(units.lengths_out(1 / findings.frequency[order]))
+    ax.set_xscale("log")
+    power = scale.apply(findings.residue[order])
+    if findings.whitened_residue is None:
+        _plot_thinned(ax, period, power, color="0.2")
+    else:
+        _plot_thinned(ax, period, power, color="0.8")
+        distinct = plain(units.lengths_out(1 / np.unique(findings.frequency)[::-1]))
+        whitened = scale.apply(findings.whitened_residue[::-1].copy())
+        _plot_thinned(ax, distinct, whitened, color="0.2", label="whitened")
+
     frequency = np.geomspace(findings.frequency.min(), findings.frequency.max(), 200)
     floor = findings.floor.at(frequency) if findings.floor else np.ones_like(frequency)
+    whose = "" if findings.whitened_residue is None else "its "
     for probability, style in FALSE_ALARM_STYLES.items():
         level = scale.apply(findings.tail.level(probability) * floor)
         where = plain(units.lengths_out(1 / frequency))
-        ax.plot(
-            where, level, style, color="0.45", linewidth=0.8, label=f"false alarm {probability:g}"
-        )
+        name = f"{whose}false alarm {probability:g}"
+        ax.plot(where, level, style, color="0.45", linewidth=0.8, label=name)
 
     for index, candidate in enumerate(result._shown):
         ax.axvline(
@@ -60,7 +74,6 @@ def draw_spectrum(result: SearchResult, ax: Axes | None) -> Axes:
         ax.axvline(harmonic, color="C0", linestyle=":", linewidth=1, zorder=0, label=label)
 
     ax.margins(x=0)
-    ax.callbacks.connect("xlim_changed", thin_again)
     if period[-1] > 3 * period[0]:
         ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         ax.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
@@ -71,7 +84,8 @@ def draw_spectrum(result: SearchResult, ax: Axes | None) -> Axes:
     ax.legend(
         loc="lower right",
         bbox_to_anchor=(1, 1),
-        ncols=4,
+        ncols=5,
+        columnspacing=1,
         fontsize="small",
         frameon=False,
         borderpad=0,

@@ -24,7 +24,7 @@ class Candidate(BoxFit):
 
     _measurement: Measurement
     sde: float
-    """The height of its peak (Eq. 6) in the spectrum where it was found."""
+    """The height of its peak (Eq. 6) in the spectrum, masked or whitened, where it was found."""
     false_alarm_probability: float
     """How often this light curve's noise gives so high a peak, by the calibrated method."""
     significant: bool

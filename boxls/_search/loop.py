@@ -37,7 +37,8 @@ class Findings:
     frequency: Floats
     residue: Floats  #: the first spectrum, before any mask
     summary: Summary
-    floor: NoiseFloor | None  #: with `tail`, the null distribution of that spectrum
+    whitened_residue: Floats | None  #: what was ranked in its place, by ascending frequency
+    floor: NoiseFloor | None  #: with `tail`, the null distribution of what was ranked
     tail: Tail
     best: Signal
     signals: list[Signal]
@@ -74,12 +75,13 @@ def find_signals(
     if len(signals) > 1:
         _measure_again(whole.subset(is_clean), boxes, grid, signals)
     best = signals[0] if signals else first.signal
-    _warn_of_variability(best.measurement)
+    _warn_of_variability([signal.measurement for signal in signals[:max_signals] or [best]])
     return Findings(
         series=whole,
         frequency=frequency.copy(),
         residue=residue,
         summary=Summary.of(frequency, residue),
+        whitened_residue=first.whitened_residue,
         floor=first.null.floor,
         tail=first.tail,
         best=best,
@@ -111,9 +113,9 @@ def _warn_of_brightening(series: Series, boxes: Boxes, grid: Floats, peak: float
         )
 
 
-def _warn_of_variability(measurement: Measurement) -> None:
-    excess = measurement.noise.excess
-    if excess > VARIABILITY_EXCESS and measurement.pink_snr < UNMISTAKABLE_SNR:
+def _warn_of_variability(measurements: list[Measurement]) -> None:
+    weak = (each for each in measurements if each.pink_snr < UNMISTAKABLE_SNR)
+    if (excess := max((each.noise.excess for each in weak), default=0)) > VARIABILITY_EXCESS:
         warn(
             f"variability dominates: over the length of a transit, the light curve scatters "
             f"{excess:.0f} times as much as its noise would; detrend it with boxls.prepare"

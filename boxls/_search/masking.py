@@ -10,11 +10,7 @@ from .._series import MIN_SIZE, Mask, Series
 from .._significance.calibrated import STRAY_SHARE, repeating_shares
 from .._warnings import warn
 from .noise import Events, lone_outliers
-from .signal import Signal, Trial
-
-# Other planets and stray dips count as noise, so a signal can fail however far it stands above
-# the rest of the noise. Above this pink S/N, the search looks past it.
-STRONG_SNR = 10
+from .signal import STRONG_SNR, Signal, Trial
 
 # How many failed signals, periods found again and stray events it looks past.
 MAX_PENDING, MAX_REPEATS, MAX_STRAYS = 2, 3, 5
@@ -74,7 +70,7 @@ def collect(
 
     Looking past a failed signal can give a few more than `max_signals`.
     """
-    whole = trial.null.series
+    whole = trial.signal.measurement.series
     masks = _Masks(whole, threshold)
 
     with progress("Further signals", max_signals) as update:
@@ -100,6 +96,7 @@ def is_enough(series: Series, keep: Mask) -> bool:
 
 
 def _is_strong(signal: Signal) -> bool:
+    """Other planets and stray dips count as noise, so even such a signal can fail."""
     return signal.measurement.pink_snr > STRONG_SNR
 
 

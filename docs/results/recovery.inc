@@ -8,11 +8,11 @@ white  astropy, S/N               1.0%          40%    82%    98%    100%   100%
 white  astropy, SDE               1.0%          12%    48%    82%    88%    96%     92%     69.7%
 white  transitleastsquares        1.0%          14%    48%    86%    92%    100%    100%    73.3%
 white  boxls search, as is        0.2%          16%    66%    88%    96%    100%    100%    77.7%
-red    boxls search, probability  1.0%          10%    18%    40%    82%    100%    100%    58.3%
-red    boxls search, pink S/N     1.0%          20%    54%    78%    92%    100%    100%    74.0%
+red    boxls search, probability  1.0%          46%    78%    90%    98%    100%    98%     85.0%
+red    boxls search, pink S/N     1.0%          24%    58%    90%    96%    100%    100%    78.0%
 red    boxls power, S/N           1.0%          6%     16%    48%    80%    100%    100%    58.3%
 red    astropy, S/N               1.0%          8%     18%    48%    82%    100%    100%    59.3%
 red    astropy, SDE               1.0%          10%    28%    44%    80%    96%     100%    59.7%
 red    transitleastsquares        1.0%          22%    38%    66%    92%    100%    100%    69.7%
-red    boxls search, as is        1.0%          10%    18%    40%    82%    100%    100%    58.3%
+red    boxls search, as is        1.5%          48%    78%    92%    98%    100%    100%    86.0%
 =====  =========================  ============  =====  =====  =====  =====  ======  ======  =====
