@@ -1,4 +1,4 @@
-"""How often a candidate's 1-sigma errors cover the truth. About 3 minutes."""
+"""How often a candidate's 1-sigma errors cover the truth. About 6 minutes."""
 
 import argparse
 from functools import partial
