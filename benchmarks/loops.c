@@ -7,7 +7,12 @@
 
 enum { N_BINS = 640, N_CHILDREN = 5, REPEATS = 2000, ROUNDS = 200 };
 
+#ifdef __AVX512F__
+typedef float Vector __attribute__((vector_size(64), aligned(4)));
+#else
 typedef float Vector __attribute__((vector_size(32), aligned(4)));
+#endif
+enum { VECTORS_PER_BLOCK = BLOCK * sizeof(Bin) / sizeof(Vector) };
 
 static _Alignas(64) Bin profiles[N_CHILDREN + 1][N_BINS + BLOCK], pairs[N_BINS];
 static _Alignas(64) float s[N_BINS + BLOCK], r[N_BINS + BLOCK], quotients[N_BINS];
@@ -23,10 +28,10 @@ static void merge(void)
 
 static void aligned_sums(void)
 {
-    Vector sums[8] = {{0}};
+    Vector sums[VECTORS_PER_BLOCK] = {{0}};
     for (int child = 1; child <= N_CHILDREN; child++)
         for (int first = 0; first < N_BINS; first += BLOCK)
-            for (int i = 0; i < 8; i++)
+            for (int i = 0; i < VECTORS_PER_BLOCK; i++)
                 sums[i] += ((const Vector *)&profiles[child][first])[i];
     memcpy(profiles[0], sums, sizeof sums);
 }
@@ -51,8 +56,8 @@ static void scan(void)
 
 static void divisions(void)
 {
-    for (int i = 0; i < N_BINS; i++)
-        quotients[i] = s[i] / r[i];
+    for (int i = 0; i < N_BINS; i += sizeof(Vector) / sizeof(float))
+        *(Vector *)&quotients[i] = *(const Vector *)&s[i] / *(const Vector *)&r[i];
 }
 
 static void print_nanoseconds(void (*volatile function)(void), int count)
