@@ -1,4 +1,4 @@
-"""The whole six-planet search of Kepler-11, beside one astropy spectrum. About 2 minutes."""
+"""The whole six-planet search of Kepler-11, beside one astropy spectrum. About 3 minutes."""
 
 import argparse
 import time

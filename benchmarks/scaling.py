@@ -1,4 +1,4 @@
-"""How the time depends on the data, the grid and the method. About 4 minutes."""
+"""How the time depends on the data, the grid and the method. About 8 minutes."""
 
 import resource
 import time

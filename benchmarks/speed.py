@@ -1,4 +1,4 @@
-"""boxls beside its peers on the five workloads: time, and sensitivity. About 10 minutes."""
+"""boxls beside its peers on the five workloads: time, and sensitivity. About 20 minutes."""
 
 import argparse
 from functools import partial

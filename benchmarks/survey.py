@@ -1,4 +1,4 @@
-"""Time and memory of search_many on light curves of one TESS sector. About 6 minutes."""
+"""Time and memory of search_many on light curves of one TESS sector. About 11 minutes."""
 
 import threading
 import time

@@ -1,10 +1,10 @@
 =====================  ====================  ===============  ======================  ===============
 grid                   tess: time / default  astropy / boxls  ground: time / default  astropy / boxls
 =====================  ====================  ===============  ======================  ===============
-default                1.00                  85               1.00                    108
-descending             1.01                  73               1.00                    107
-shuffled               1.01                  67               1.09                    60
-uniform in frequency   0.83                  73               0.79                    70
-logarithmic in period  1.03                  101              1.11                    99
-uniform in period      1.25                  68               1.58                    81
+default                1.00                  124              1.00                    80
+descending             1.03                  108              1.05                    96
+shuffled               1.05                  128              1.10                    62
+uniform in frequency   0.90                  156              0.80                    108
+logarithmic in period  1.22                  113              0.95                    119
+uniform in period      1.30                  127              1.37                    94
 =====================  ====================  ===============  ======================  ===============
