@@ -1,9 +1,18 @@
 import os
+import signal
 from pathlib import Path
 
 import numpy as np
 import pytest
 from curves import transit
+
+
+@pytest.fixture(scope="session", autouse=True)
+def ctrl_c_works():
+    """A shell's background jobs start with Ctrl-C ignored, and pass that on to their children."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)
 
 
 @pytest.fixture(scope="session")
