@@ -8,9 +8,9 @@
 enum { N_BINS = 640, N_CHILDREN = 5, REPEATS = 2000, ROUNDS = 200 };
 
 #ifdef __AVX512F__
-typedef float Vector __attribute__((vector_size(64), aligned(4)));
+typedef float Vector VECTOR_OF(64);
 #else
-typedef float Vector __attribute__((vector_size(32), aligned(4)));
+typedef float Vector VECTOR_OF(32);
 #endif
 enum { VECTORS_PER_BLOCK = BLOCK * sizeof(Bin) / sizeof(Vector) };
 
