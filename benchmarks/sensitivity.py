@@ -1,6 +1,10 @@
-"""The share of a noise-free box's true S/N that a search keeps."""
+"""The share of a noise-free box's true S/N that a search keeps.
+
+As a script it looks for boxls's rare worst cases. About 4 minutes.
+"""
 
 import numpy as np
+from report import use_one_thread, write_table
 from workloads import PERIODS, noise_free_box, random_period, solar_duty_cycle
 
 from boxls import BoxFitLS
@@ -35,3 +39,14 @@ def shares_kept(searches, name, solar_durations, n_cases):
             [np.nanmax(search(t, y, dy, near)) / TRUE_SNR for search in searches.values()]
         )
     return dict(zip(searches, np.transpose(shares), strict=True))
+
+
+if __name__ == "__main__":
+    use_one_thread()
+    dense = ("tess", "kepler", "gap", "ground")
+    kept = [shares_kept({"boxls": boxls_snr}, name, 0.3, 3000)["boxls"] for name in dense]
+    rows = [
+        ["worst share", *(f"{each.min():.3f}" for each in kept)],
+        ["cases below 0.85", *(np.sum(each < 0.85) for each in kept)],
+    ]
+    write_table("worst_cases", ["workload", *dense], rows)
