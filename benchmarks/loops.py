@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 from report import write_table
 
 HERE = Path(__file__).parent
-KERNEL = HERE.parent / "boxls" / "_kernel"
+KERNEL = HERE.parent / "boxls" / "_periodogram" / "kernel"
 FLAGS = ["-std=c11", "-O3", "-fno-trapping-math", "-ffp-contract=off", f"-I{KERNEL}"]
 LOOPS = [
     ("merge", "bin of a child", "aligned vector loads and additions"),

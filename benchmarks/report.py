@@ -11,7 +11,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import boxls
-from boxls._kernel._native import instruction_sets
+from boxls._periodogram.kernel._native import instruction_sets
 
 RESULTS = Path(__file__).parents[1] / "docs" / "results"
 

@@ -18,7 +18,7 @@ from sensitivity import TRUE_SNR, boxls_snr, default_grid, shares_kept
 from workloads import PERIODS, noise_free_box, solar_duty_cycle, white_noise
 
 import boxls
-from boxls._kernel._native import instruction_sets
+from boxls._periodogram.kernel._native import instruction_sets
 
 PEERS = {"astropy": peers.astropy_bls, "cuperiod": peers.cuperiod_bls, "GERBLS": peers.gerbls_bls}
 

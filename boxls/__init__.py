@@ -3,15 +3,17 @@
 from importlib.metadata import version as _version
 
 from . import planning
-from ._config import conf
 from ._core import BoxFitLS
-from ._fit import BoxFit
-from ._prepare import prepare
 from ._reading import read
-from ._search import Candidate, Check, SearchResult
+from ._reading.preparation import prepare
+from ._results.box_fit import BoxFit
+from ._results.candidate import Candidate
+from ._results.search_result import SearchResult
+from ._runtime.config import conf
+from ._runtime.warning import BoxlsWarning
+from ._search.vetting import Check
 from ._significance.sde import fit_sde_distribution
 from ._survey import Survey, search_many
-from ._warnings import BoxlsWarning
 
 __version__ = _version("boxls")
 

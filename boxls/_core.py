@@ -8,20 +8,21 @@ import numpy as np
 from astropy.table import Table
 from astropy.timeseries import BasePeriodogram
 
-from ._box import fit_box
-from ._boxes import choose_boxes
-from ._fit import BoxFit
-from ._grid import automatic_grid, check_frequencies, frequency_limits
-from ._inputs import accept, weigh
-from ._methods import METHODS, choose_method
-from ._normalization import Normalization, Summary, check_normalization
-from ._search import SearchResult, find_signals
-from ._series import Floats
+from ._inputs.gate import accept, weigh
+from ._inputs.series import Floats
+from ._inputs.units import in_unit
+from ._periodogram.best_box import fit_box
+from ._periodogram.box_range import choose_boxes
+from ._periodogram.grid import automatic_grid, check_frequencies, frequency_limits
+from ._periodogram.methods import METHODS, choose_method
+from ._periodogram.normalization import Normalization, Summary, check_normalization
+from ._periodogram.spectra import Spectra
+from ._results.box_fit import BoxFit
+from ._results.search_result import SearchResult
+from ._runtime.warning import warn
+from ._search.loop import find_signals
 from ._significance.false_alarm import Distribution, peak_distribution
 from ._significance.sde import SdeDistribution
-from ._spectra import Spectra
-from ._units import in_unit
-from ._warnings import warn
 
 
 class BoxFitLS(BasePeriodogram):

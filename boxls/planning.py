@@ -6,10 +6,10 @@ import astropy.units as u
 import numpy as np
 from astropy.time import Time
 
-from ._arguments import positive
-from ._box import Box
-from ._series import Floats
-from ._units import Units, difference_unit, in_unit, is_magnitude_unit, unit_of
+from ._inputs.series import Floats
+from ._inputs.units import Units, difference_unit, in_unit, is_magnitude_unit, unit_of
+from ._periodogram.best_box import Box
+from ._runtime.arguments import positive
 
 __all__ = [
     "dip_detection_efficiency",

@@ -10,9 +10,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from .._demo import run_demo
 from .._survey import Outcome, Survey, run_survey
 from .._survey.stars import printable
+from .demo import run_demo
 from .options import build_parser, in_option_words, settings_from
 from .output import check_output, screen_lines, write_table
 

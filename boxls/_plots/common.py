@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .._series import Floats
-from .._units import Units
+from .._inputs.series import Floats
+from .._inputs.units import Units
 
 POINT_STYLE: dict[str, Any] = {"color": "0.65", "markersize": 2, "mew": 0, "rasterized": True}
 

@@ -8,10 +8,13 @@ from astropy.time import Time
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
-from .._fit import describe
-from .._search import Candidate, SearchResult
+from .._inputs.describe import describe
+from .._inputs.series import Floats
+from .._inputs.units import Units
+from .._periodogram.normalization import Normalization
+from .._search.loop import Findings
 from .._search.noise import window_means
-from .._series import Floats
+from .._search.vetting import Measurement
 from .common import POINT_STYLE, axes_or_new, bin_maxima, label_signal, plain, with_unit
 
 POWER_LABELS = {"sr": "Signal residue", "sde": "SDE", "snr": "S/N"}
@@ -40,9 +43,9 @@ def _plot_thinned(ax: Axes, period: Floats, power: Floats, **style: Any) -> None
     ax.callbacks.connect("xlim_changed", thin_again)
 
 
-def draw_spectrum(result: SearchResult, ax: Axes | None) -> Axes:
+def draw_spectrum(findings: Findings, scale: Normalization, units: Units, ax: Axes | None) -> Axes:
     ax = axes_or_new(ax)
-    findings, units, scale = result._findings, result._units, result._scale
+    shown = [signal.measurement.transit for signal in findings.signals or [findings.best]]
     order = np.argsort(findings.frequency)[::-1]
     period = plain(units.lengths_out(1 / findings.frequency[order]))
     ax.set_xscale("log")
@@ -64,11 +67,15 @@ def draw_spectrum(result: SearchResult, ax: Axes | None) -> Axes:
         name = f"{whose}false alarm {probability:g}"
         ax.plot(where, level, style, color="0.45", linewidth=0.8, label=name)
 
-    for index, candidate in enumerate(result._shown):
+    for index, transit in enumerate(shown):
         ax.axvline(
-            plain(candidate.period).item(), color=f"C{index}", linewidth=4, alpha=0.4, zorder=0
+            plain(units.lengths_out(transit.period)).item(),
+            color=f"C{index}",
+            linewidth=4,
+            alpha=0.4,
+            zorder=0,
         )
-    harmonics = plain(result._shown[0].period) * np.array(HARMONICS)
+    harmonics = plain(units.lengths_out(shown[0].period)) * np.array(HARMONICS)
     for index, harmonic in enumerate(harmonics[(harmonics > period[0]) & (harmonics < period[-1])]):
         label = None if index else "harmonics"
         ax.axvline(harmonic, color="C0", linestyle=":", linewidth=1, zorder=0, label=label)
@@ -94,11 +101,15 @@ def draw_spectrum(result: SearchResult, ax: Axes | None) -> Axes:
 
 
 def draw_fold(
-    candidate: Candidate, ax: Axes | None, color: str = "C0", parity: int | None = None
+    measurement: Measurement,
+    units: Units,
+    ax: Axes | None,
+    color: str = "C0",
+    parity: int | None = None,
 ) -> Axes:
     """With `parity`, only the even (0) or the odd (1) transits are drawn."""
     ax = axes_or_new(ax)
-    series, transit, units = candidate._measurement.series, candidate._box, candidate._units
+    series, transit = measurement.series, measurement.transit
     duration = transit.duration or transit.period
     reach = min(FOLD_DURATIONS * duration, transit.period / 2)
     offset = transit.offset(series.time)
@@ -118,7 +129,7 @@ def draw_fold(
         width = duration / BINS_PER_DURATION
         centre = window_means(offset, offset, weight, width)[0]
         mean, total = window_means(offset, dip, weight, width)
-        error = candidate._measurement.noise.white / np.sqrt(total)
+        error = measurement.noise.white / np.sqrt(total)
         ax.errorbar(
             hours * centre, signal(mean), error, fmt="o", color="0.1", markersize=3, linewidth=0.8
         )
@@ -127,7 +138,7 @@ def draw_fold(
     ax.plot(hours * fine, signal(model), color=color, zorder=3)
 
     # The limits follow the transit, which single points' noise would otherwise flatten.
-    scatter = candidate._measurement.noise.white * series.size**0.5
+    scatter = measurement.noise.white * series.size**0.5
     if margin := max(min(3 * scatter, 1.5 * abs(transit.depth)), 0.3 * abs(transit.depth)):
         ax.set_ylim(*sorted(signal(np.array([model.min() - margin, model.max() + margin]))))
     ax.set_xlim(-hours * reach, hours * reach)
@@ -136,9 +147,9 @@ def draw_fold(
     return ax
 
 
-def draw_light_curve(result: SearchResult, ax: Axes | None) -> Axes:
+def draw_light_curve(findings: Findings, units: Units, ax: Axes | None) -> Axes:
     ax = axes_or_new(ax)
-    series, units = result._findings.series, result._units
+    series = findings.series
     if isinstance(units.origin, Time):
         time = series.time
         ax.set_xlabel(f"Time since {describe(units.origin, '.5f')} (d)")
@@ -147,8 +158,8 @@ def draw_light_curve(result: SearchResult, ax: Axes | None) -> Axes:
         ax.set_xlabel(with_unit("Time", units.time_unit or u.day))
     signal = plain(units.signals_out(series.mean + series.dip))
     ax.plot(time, signal, ".", **POINT_STYLE)
-    for index, candidate in enumerate(result._shown):
-        inside = candidate._box.contains(series.time)
+    for index, found in enumerate(findings.signals or [findings.best]):
+        inside = found.measurement.transit.contains(series.time)
         ax.plot(
             time[inside],
             signal[inside],

@@ -3,16 +3,16 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from .._fit import BoxFit
+from .._inputs.series import Floats
+from .._periodogram.best_box import Box
 from .._search.noise import window_means
-from .._series import Floats
 from .common import bin_maxima
 
 SPECTRUM_BINS, FOLD_BINS = 1000, 100
 
 
 def example_figure(
-    t: Floats, y: Floats, frequency: Floats, power: Floats, fit: BoxFit, title: str
+    t: Floats, y: Floats, frequency: Floats, power: Floats, fit: Box, title: str
 ) -> Figure:
     figure = Figure(figsize=(8, 7), layout="constrained")
     series, spectrum, fold = figure.subplots(3)
@@ -27,13 +27,13 @@ def example_figure(
     )
     spectrum.set(xlabel="Frequency (1 / d)", ylabel="Normalised signal residue")
 
-    phase = ((t - fit.transit_time) / fit.period + 0.5) % 1
+    phase = ((t - t.min() - fit.epoch) / fit.period + 0.5) % 1
     order, weight = np.argsort(phase), np.ones(t.size)
     centre, mean = (
         window_means(phase[order], v[order], weight, 1 / FOLD_BINS)[0] for v in (phase, y)
     )
     fold.plot(centre - 0.5, mean, "o", color="0.2", markersize=3)
     fine = np.linspace(-0.5, 0.5, 2001)
-    fold.plot(fine, fit.model(fit.transit_time + fine * fit.period))
+    fold.plot(fine, -fit.level - fit.depth * fit.shape(fit.epoch + fine * fit.period))
     fold.set(xlabel=f"Phase at the period found, {fit.period:.4f} d", ylabel="Binned flux")
     return figure

@@ -6,6 +6,6 @@ through `rows`, `header` and `cells`. `curve` interprets that table with `select
 with `joining`, from several.
 """
 
-from .front import read
+from .read_files import read
 
 __all__ = ["read"]

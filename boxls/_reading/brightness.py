@@ -7,7 +7,7 @@ import numpy as np
 from astropy import units as u
 from numpy.typing import NDArray
 
-from .._columns import is_flux_name, is_magnitude_name
+from .._inputs.column_names import is_flux_name, is_magnitude_name
 from .raw_table import RawTable
 from .selection import Selection
 

@@ -6,7 +6,7 @@ import numpy as np
 from astropy.time import Time
 from numpy.typing import NDArray
 
-from .._warnings import warn
+from .._runtime.warning import warn
 from . import fits_table
 from .brightness import Brightness, read_brightness
 from .content import decode, load

@@ -6,7 +6,7 @@ import numpy as np
 from astropy.io import fits
 from astropy.table import Column, MaskedColumn, Table
 
-from .._columns import find_named, find_signal, find_time
+from .._inputs.column_names import find_named, find_signal, find_time
 from .raw_table import RawTable, parse_unit
 from .selection import Request
 

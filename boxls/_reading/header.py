@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from .._columns import find_error, find_signal, find_time
+from .._inputs.column_names import find_error, find_signal, find_time
 from .cells import is_value
 from .rows import DELIMITERS, WHITESPACE, Line, Rows, split
 

@@ -4,7 +4,7 @@ import numpy as np
 from astropy.stats import mad_std
 from astropy.time import Time
 
-from .._warnings import warn
+from .._runtime.warning import warn
 from .brightness import Brightness
 from .curve import Curve
 from .times import has_zero_point

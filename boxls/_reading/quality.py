@@ -7,7 +7,7 @@ an "impulsive outlier" or a "discontinuity" may well be a transit.
 import numpy as np
 from numpy.typing import NDArray
 
-from .._columns import find_named
+from .._inputs.column_names import find_named
 from .raw_table import RawTable
 
 _KEPLER_FLAGS = {

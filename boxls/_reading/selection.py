@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._columns import find_error, find_named, find_signal, find_time
+from .._inputs.column_names import find_error, find_named, find_signal, find_time
 from .cells import is_value
 from .raw_table import RawTable
 

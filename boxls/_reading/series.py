@@ -7,7 +7,7 @@ from astropy.table import Column
 from astropy.time import Time
 from astropy.timeseries import TimeSeries
 
-from .._columns import find_error, find_signal
+from .._inputs.column_names import find_error, find_signal
 from .brightness import Brightness
 from .curve import Curve, time_order
 from .joining import join_brightness, join_times

@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from .._arguments import count_of
-from .._box import measure_box
-from .._boxes import Boxes
-from .._grid import coarseness
-from .._methods import Method, signal_residue
-from .._normalization import Summary
-from .._series import Floats, Series
+from .._inputs.series import Floats, Series
+from .._periodogram.best_box import measure_box
+from .._periodogram.box_range import Boxes
+from .._periodogram.grid import coarseness
+from .._periodogram.methods import Method, signal_residue
+from .._periodogram.normalization import Summary
+from .._periodogram.spectra import Spectra
+from .._runtime.arguments import count_of
+from .._runtime.warning import warn
 from .._significance.floor import NoiseFloor
 from .._significance.tail import Tail
-from .._spectra import Spectra
-from .._warnings import warn
 from .masking import collect, is_enough
 from .signal import Signal, Trial, strongest_signal
 from .vetting import Measurement, measure

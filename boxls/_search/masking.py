@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .._progress import progress
-from .._series import MIN_SIZE, Mask, Series
+from .._inputs.series import MIN_SIZE, Mask, Series
+from .._runtime.progress import progress
+from .._runtime.warning import warn
 from .._significance.calibrated import STRAY_SHARE, repeating_shares
-from .._warnings import warn
 from .noise import Events, lone_outliers
 from .signal import STRONG_SNR, Signal, Trial
 

@@ -5,8 +5,8 @@ from typing import Self
 
 import numpy as np
 
-from .._box import Box
-from .._series import MIN_SIZE, Floats, Mask, Series, robust_scatter
+from .._inputs.series import MIN_SIZE, Floats, Mask, Series, robust_scatter
+from .._periodogram.best_box import Box
 
 # Fewer windows than this cannot tell red noise from chance.
 MIN_WINDOWS = 8

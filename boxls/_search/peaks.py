@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._box import Box, fit_box, measure_box
-from .._boxes import Boxes
-from .._methods import Method, signal_residue
-from .._series import Floats, Series
+from .._inputs.series import Floats, Series
+from .._periodogram.best_box import Box, fit_box, measure_box
+from .._periodogram.box_range import Boxes
+from .._periodogram.methods import Method, signal_residue
 from .noise import Events, Noise
 
 # Trial frequencies across the narrowest peak, when it is refined.

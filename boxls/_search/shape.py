@@ -10,8 +10,8 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import least_squares
 
-from .._box import Box, first_observed_epoch
-from .._series import Floats, Series
+from .._inputs.series import Floats, Series
+from .._periodogram.best_box import Box, first_observed_epoch
 from .noise import Events, Noise
 from .transit import Transit, profile
 

@@ -5,11 +5,11 @@ from typing import Self
 
 import numpy as np
 
-from .._box import Box, measure_box
-from .._boxes import Boxes
-from .._methods import Method, signal_residue
-from .._normalization import Summary
-from .._series import Floats, Mask, Series
+from .._inputs.series import Floats, Mask, Series
+from .._periodogram.best_box import Box, measure_box
+from .._periodogram.box_range import Boxes
+from .._periodogram.methods import Method, signal_residue
+from .._periodogram.normalization import Summary
 from .._significance.calibrated import N_COPIES, Null
 from .._significance.floor import NoiseFloor
 from .._significance.tail import Tail

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .._box import Box
-from .._series import Floats
+from .._inputs.series import Floats
+from .._periodogram.best_box import Box
 
 # A straight ramp mixed with this much of a smooth step is within 0.01 of a disc crossing an edge.
 SMOOTH_SHARE = 0.65

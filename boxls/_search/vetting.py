@@ -7,10 +7,10 @@ from fractions import Fraction
 import numpy as np
 from astropy.timeseries import LombScargle
 
-from .._box import Box
-from .._boxes import Boxes
-from .._methods import Method, signal_residue
-from .._series import Floats, Series
+from .._inputs.series import Floats, Series
+from .._periodogram.best_box import Box
+from .._periodogram.box_range import Boxes
+from .._periodogram.methods import Method, signal_residue
 from .noise import Events, Noise, lone_outliers
 from .shape import fit_transit
 from .transit import Transit

@@ -9,8 +9,8 @@ from scipy.linalg import cholesky_banded
 from scipy.linalg.lapack import dtbtrs
 from scipy.optimize import minimize
 
-from .._box import Box
-from .._series import Floats, Series, robust_scatter
+from .._inputs.series import Floats, Series, robust_scatter
+from .._periodogram.best_box import Box
 
 # What lies beyond this bypasses the filter, which would put a dip on each side of a flare.
 CLIP_SIGMA = 4

@@ -5,10 +5,10 @@ from typing import Self
 
 import numpy as np
 
-from .._boxes import Boxes
-from .._methods import Method, signal_residue
-from .._progress import progress
-from .._series import Floats, Series
+from .._inputs.series import Floats, Series
+from .._periodogram.box_range import Boxes
+from .._periodogram.methods import Method, signal_residue
+from .._runtime.progress import progress
 
 
 @dataclass(frozen=True)

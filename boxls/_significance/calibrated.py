@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._box import Box
-from .._boxes import Boxes
-from .._methods import Method, signal_residue
-from .._progress import progress
-from .._series import Floats, Series
+from .._inputs.series import Floats, Series
+from .._periodogram.best_box import Box
+from .._periodogram.box_range import Boxes
+from .._periodogram.methods import Method, signal_residue
+from .._runtime.progress import progress
 from .floor import NoiseFloor
 from .scramble import Scrambler
 from .tail import Tail, block_edges

@@ -7,11 +7,11 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from .._arguments import count_of
-from .._box import fit_box
-from .._normalization import Normalization, Summary
-from .._series import Floats
-from .._spectra import Spectra
+from .._inputs.series import Floats
+from .._periodogram.best_box import fit_box
+from .._periodogram.normalization import Normalization, Summary
+from .._periodogram.spectra import Spectra
+from .._runtime.arguments import count_of
 from .bootstrap import Bootstrap
 from .calibrated import Null
 from .sde import SdeDistribution, warn_if_saturated

@@ -7,8 +7,8 @@ from typing import Self
 
 import numpy as np
 
-from .._boxes import Boxes
-from .._series import Floats
+from .._inputs.series import Floats
+from .._periodogram.box_range import Boxes
 
 # A band spans about this factor in frequency, and has enough points for a steady median.
 BAND_RATIO = 2**0.5

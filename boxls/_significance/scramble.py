@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._series import Floats, Series
+from .._inputs.series import Floats, Series
 
 # Stretches are this many times the longest box, so that few boxes meet a cut.
 BOXES_PER_STRETCH = 4

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize, special
 
-from .._arguments import positive
-from .._normalization import Summary
-from .._series import Floats, Series
-from .._warnings import warn
+from .._inputs.series import Floats, Series
+from .._periodogram.normalization import Summary
+from .._runtime.arguments import positive
+from .._runtime.warning import warn
 
 # In white noise the S/N scatters over a spectrum by 0.4 to 0.5, and never peaks near 12.
 SATURATED_SCATTER, SATURATED_PEAK = 1.0, 12

@@ -10,7 +10,7 @@ from typing import Self
 
 import numpy as np
 
-from .._series import Floats
+from .._inputs.series import Floats
 
 # A block is wider than a peak on the automatic grid.
 MIN_BLOCK_SIZE = 32

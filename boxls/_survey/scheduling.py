@@ -16,7 +16,7 @@ from concurrent.futures import (
 )
 from typing import Any
 
-from .._config import usable_cores
+from .._runtime.config import usable_cores
 from .stars import Star
 from .worker import Job, Outcome
 

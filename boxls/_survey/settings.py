@@ -9,12 +9,12 @@ import astropy.units as u
 import numpy as np
 from astropy.time import Time
 
-from .._arguments import positive
 from .._core import BoxFitLS
-from .._prepare import biweight_filter, prepare
+from .._inputs.units import in_unit, unit_of
 from .._reading import read
+from .._reading.preparation import biweight_filter, prepare
+from .._runtime.arguments import positive
 from .._search.loop import check_limits
-from .._units import in_unit, unit_of
 
 # Each step's function, and its arguments that are not settings.
 STEPS: dict[str, tuple[Callable[..., Any], tuple[str, ...]]] = {

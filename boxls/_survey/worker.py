@@ -10,13 +10,13 @@ from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
-from .._config import one_thread
 from .._core import BoxFitLS
-from .._prepare import prepare
 from .._reading import read
-from .._search import SearchResult
-from .._search.table import candidate_table
-from .._warnings import collect_warnings
+from .._reading.preparation import prepare
+from .._results.search_result import SearchResult
+from .._results.table import candidate_table
+from .._runtime.config import one_thread
+from .._runtime.warning import collect_warnings
 from .settings import Settings
 from .stars import Star, printable
 
@@ -98,9 +98,7 @@ def _signals(result: SearchResult) -> list[dict[str, Any]]:
 
 
 def _save_figure(result: SearchResult, star: Star, folder: Path) -> None:
-    from .._plots.summary import save_summary
-
     path = folder / star.figure_name
     partial = path.with_suffix(".part")  # A kill must not leave half a figure under its name.
-    save_summary(result, star.name, partial)
+    result._save_figure(star.name, partial)
     partial.replace(path)

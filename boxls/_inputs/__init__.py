@@ -1,0 +1,1 @@
+"""The gate: users' objects to plain arrays, and units off and on."""

@@ -1,0 +1,134 @@
+"""Frequency grids: the automatic one, and the checks on any."""
+
+from typing import Any
+
+import numpy as np
+
+from .._inputs.series import Floats, Series
+from .._inputs.units import Units
+from .._runtime.arguments import positive
+from .._runtime.config import conf
+from .box_range import Boxes
+from .kernel import _native
+
+DEFAULT_SHORTEST_PERIOD = 0.5
+
+
+def frequency_limits(
+    series: Series,
+    boxes: Boxes,
+    units: Units,
+    *,
+    nyquist_factor: Any,
+    minimum_frequency: Any,
+    maximum_frequency: Any,
+    minimum_period: Any,
+    maximum_period: Any,
+) -> tuple[float, float]:
+    """The band in cycles per day, from the limits stated and defaults for the others."""
+    low = _limit(units, "minimum_frequency", minimum_frequency, "maximum_period", maximum_period)
+    high = _limit(units, "maximum_frequency", maximum_frequency, "minimum_period", minimum_period)
+    if high is None and nyquist_factor is not None:
+        high = positive(nyquist_factor, "nyquist_factor") * 0.5 * series.size / series.baseline
+    hint = "" if low and high else "; one of them is a default, so state both"
+    if high is None:
+        high = 1 / min(DEFAULT_SHORTEST_PERIOD, series.baseline / 10)
+        if boxes.exponent == 1:
+            high = min(high, 0.5 / boxes.longest)
+    if low is None:
+        low = 2 / series.baseline
+    if low > high:
+        raise ValueError(
+            f"the minimum period ({1 / high:g} d) is above the maximum period ({1 / low:g} d){hint}"
+        )
+    boxes.require_shorter_than_period(high)
+    return low, high
+
+
+def automatic_grid(
+    series: Series, boxes: Boxes, low: float, high: float, samples_per_peak: Any
+) -> Floats:
+    """From `low` to `high` exactly, in steps of at most q_min / (samples_per_peak * baseline)."""
+    start, stop = _warp(boxes, low), _warp(boxes, high)
+    steps = (stop - start) * positive(samples_per_peak, "samples_per_peak") * series.baseline
+    if steps + 1 > conf.max_frequencies:
+        raise ValueError(
+            f"the grid would have {steps + 1:,.0f} frequencies, above conf.max_frequencies "
+            f"({conf.max_frequencies:,}), for a baseline of {series.baseline:,.6g} d. Plain times "
+            "are read as days. Raise minimum_period, lengthen the shortest box, or raise the limit"
+        )
+    grid = _unwarp(boxes, np.linspace(start, stop, int(np.ceil(steps)) + 1))
+    grid[0], grid[-1] = low, high
+    return grid
+
+
+def coarseness(series: Series, boxes: Boxes, frequency: Floats) -> float:
+    """By how many of the shortest boxes one step of an ascending grid shifts the last transit.
+
+    The step is the one that nine in ten do not exceed, so a gap between bands does not count.
+    """
+    every = frequency.size // 10_000 + 1
+    steps = frequency[1::every] - frequency[:-1:every]
+    drift = steps * series.baseline / boxes.duty_cycles(frequency[1::every])[0]
+    return float(np.quantile(drift, 0.9)) if drift.size else 0.0
+
+
+def check_frequencies(series: Series, boxes: Boxes, frequency: Floats) -> None:
+    if frequency.size > conf.max_frequencies:
+        raise ValueError(
+            f"{frequency.size:,} frequencies are above conf.max_frequencies "
+            f"({conf.max_frequencies:,}); use fewer, or raise the limit"
+        )
+    if frequency.size == 0:
+        return
+    low, high = frequency.min(), frequency.max()
+    if not (low > 0 and high < np.inf):
+        raise ValueError(f"frequency must be positive and finite, not {high if low > 0 else low}")
+    boxes.require_shorter_than_period(high)
+    if (cycles := high * series.time[-1]) >= _native.MAX_CYCLES:
+        raise ValueError(
+            f"the highest frequency has {cycles:.3g} cycles in the baseline, and the limit is "
+            f"{_native.MAX_CYCLES:.3g}; plain times are read as days"
+        )
+
+
+def _limit(units: Units, name: str, frequency: Any, period_name: str, period: Any) -> float | None:
+    if frequency is not None and period is not None:
+        raise ValueError(f"give {name} or {period_name}, not both")
+    if period is not None:
+        return 1 / positive(units.lengths_in(period, period_name), period_name)
+    return None if frequency is None else positive(units.frequencies_in(frequency, name), name)
+
+
+# The grid is uniform in the integral of df / q_min(f): a power of f up to the knee where q_min
+# meets its cap (f^(1/3) for the physical range; Ofir 2014), and linear in f from there on.
+
+
+def _knee(boxes: Boxes) -> float:
+    return (
+        (boxes.shortest_cap / boxes.shortest) ** (1 / boxes.exponent) if boxes.exponent else np.inf
+    )
+
+
+def _warp(boxes: Boxes, frequency: float) -> float:
+    if boxes.exponent == 1:
+        return float(np.log(frequency)) / boxes.shortest
+    below = min(frequency, _knee(boxes))
+    power = 1 - boxes.exponent
+    return below**power / (power * boxes.shortest) + (frequency - below) / boxes.shortest_cap
+
+
+def _unwarp(boxes: Boxes, warped: Floats) -> Floats:
+    """Invert `_warp` in place, for ascending values."""
+    if boxes.exponent == 1:
+        warped *= boxes.shortest
+        return np.exp(warped, out=warped)
+    knee, power = _knee(boxes), 1 - boxes.exponent
+    warped_knee = knee**power / (power * boxes.shortest)
+    below, above = np.split(warped, [np.searchsorted(warped, warped_knee)])
+    below *= power * boxes.shortest
+    below **= 1 / power
+    above -= warped_knee
+    above *= boxes.shortest_cap
+    above += knee
+    return warped

@@ -1,0 +1,1 @@
+"""What users hold, with units, tables and reprs."""

@@ -1,0 +1,1 @@
+"""What every part leans on: settings, the warning class, progress and threads."""
