@@ -1,28 +1,25 @@
-"""The public class: a thin front that takes units off, delegates, and puts them back on."""
+"""The public class, which documents the interface and delegates the work."""
 
 from collections.abc import Mapping
 from typing import Any, ClassVar, Self
 
-import astropy.units as u
-import numpy as np
 from astropy.table import Table
 from astropy.timeseries import BasePeriodogram
 
-from ._inputs.gate import accept, weigh
+from ._inputs.gate import accept
 from ._inputs.series import Floats
-from ._inputs.units import in_unit
-from ._periodogram.best_box import fit_box
 from ._periodogram.box_range import choose_boxes
-from ._periodogram.grid import automatic_grid, check_frequencies, frequency_limits
+from ._periodogram.grid import GridRequest
 from ._periodogram.methods import METHODS, choose_method
-from ._periodogram.normalization import Normalization, Summary, check_normalization
-from ._periodogram.spectra import Spectra
+from ._periodogram.normalization import check_normalization
+from ._periodogram.periodogram import Periodogram
 from ._results.box_fit import BoxFit
 from ._results.search_result import SearchResult
-from ._runtime.warning import warn
 from ._search.loop import find_signals
-from ._significance.false_alarm import Distribution, peak_distribution
-from ._significance.sde import SdeDistribution
+from ._significance.false_alarm import (
+    FalseAlarms,
+    sample_distribution,
+)
 
 
 class BoxFitLS(BasePeriodogram):
@@ -91,15 +88,10 @@ class BoxFitLS(BasePeriodogram):
         min_points: float = 3,
     ) -> None:
         self.normalization = check_normalization(normalization)
-        self._curve = accept(t, y, dy, magnitudes)
-        self._units = self._curve.units
-        self._boxes = choose_boxes(
-            self._units, duty_cycle, duration, stellar_density, sign, min_points
-        )
-        self._series = weigh(self._curve)
-        if min_points >= self._series.size:
-            raise ValueError(f"too few points ({self._series.size}) for min_points={min_points}")
-        self._spectra = Spectra(self._series, self._boxes)
+        curve = accept(t, y, dy, magnitudes)
+        boxes = choose_boxes(curve.units, duty_cycle, duration, stellar_density, sign, min_points)
+        self._periodogram = Periodogram(curve, boxes)
+        self._curve, self._units = curve, curve.units
 
     @classmethod
     def from_timeseries(
@@ -184,20 +176,17 @@ class BoxFitLS(BasePeriodogram):
         `~numpy.ndarray` or `~astropy.units.Quantity`
             The frequencies.
         """
-        limits = frequency_limits(
-            self._series,
-            self._boxes,
-            self._units,
-            nyquist_factor=nyquist_factor,
-            minimum_frequency=minimum_frequency,
-            maximum_frequency=maximum_frequency,
-            minimum_period=minimum_period,
-            maximum_period=maximum_period,
+        request = GridRequest(
+            samples_per_peak,
+            nyquist_factor,
+            minimum_frequency,
+            maximum_frequency,
+            minimum_period,
+            maximum_period,
         )
         if return_freq_limits:
-            return tuple(map(self._units.frequencies_out, limits))
-        grid = automatic_grid(self._series, self._boxes, *limits, samples_per_peak)
-        return self._units.frequencies_out(grid)
+            return tuple(map(self._units.frequencies_out, self._periodogram.limits(request)))
+        return self._units.frequencies_out(self._periodogram.automatic_grid(request))
 
     def autopower(
         self,
@@ -267,13 +256,7 @@ class BoxFitLS(BasePeriodogram):
             The power, in the shape of ``frequency``. SR is 0 where no box qualifies.
         """
         name = check_normalization(self.normalization if normalization is None else normalization)
-        grid = self._units.frequencies_in(frequency)
-        residue, summary = self._spectra.compute(
-            np.reshape(grid, -1), choose_method(method, method_kwds)
-        )
-        scale = self._scale(name, summary)
-        power = scale.apply(residue).reshape(np.shape(grid))
-        return self._units.powers_out(power[()], scale.unit_exponent)
+        return self._periodogram.power(frequency, name, choose_method(method, method_kwds))
 
     def fit(self, frequency: Any) -> BoxFit:
         """Find the best box at one frequency, with its edges placed on the unbinned data.
@@ -288,11 +271,7 @@ class BoxFitLS(BasePeriodogram):
             The box that gives the ``"exact"`` power. If none qualifies, the duration and depth
             are 0.
         """
-        value = np.asarray(self._units.frequencies_in(frequency))
-        if value.size != 1:
-            raise ValueError(f"frequency must be one value, but its shape is {value.shape}")
-        check_frequencies(self._series, self._boxes, value)
-        return BoxFit(fit_box(self._series, self._boxes, value.item()), self._units)
+        return BoxFit(self._periodogram.best_box(frequency), self._units)
 
     def model(self, t: Any, frequency: Any) -> Any:
         """Evaluate the best box at one frequency.
@@ -312,7 +291,7 @@ class BoxFitLS(BasePeriodogram):
 
     def offset(self) -> Any:
         """Return the weighted mean of ``y``."""
-        return self._units.signals_out(self._series.mean)
+        return self._units.signals_out(self._periodogram.series.mean)
 
     def model_parameters(self, frequency: Any, units: bool = True) -> Any:
         """Compute the coefficients of the columns of `design_matrix`.
@@ -328,9 +307,7 @@ class BoxFitLS(BasePeriodogram):
         `~numpy.ndarray` or `~astropy.units.Quantity`
             The level outside transit less `offset`, and the change in ``y`` during transit.
         """
-        box = self.fit(frequency)._box
-        dimness = np.array([box.level - self._series.mean, box.depth])
-        parameters = dimness if self._units.magnitudes else -dimness
+        parameters = self._periodogram.model_parameters(frequency)
         return self._units.depths_out(parameters) if units else parameters
 
     def design_matrix(self, frequency: Any, t: Any = None) -> Floats:
@@ -348,10 +325,7 @@ class BoxFitLS(BasePeriodogram):
         `~numpy.ndarray`
             A column of ones, and a column that is 1 in transit and 0 outside.
         """
-        curve = self._curve
-        time = curve.in_input_order(curve.time) if t is None else self._units.times_in(t)
-        in_transit = self.fit(frequency)._box.shape(np.atleast_1d(time))
-        return np.stack([np.ones_like(in_transit), in_transit], axis=-1)
+        return self._periodogram.design_matrix(frequency, t)
 
     def distribution(self, power: Any, cumulative: bool = False, *, frequency: Any = None) -> Any:
         """Evaluate the paper's distribution for one sample of a noise spectrum (Eq. 7).
@@ -371,15 +345,10 @@ class BoxFitLS(BasePeriodogram):
         -------
         `~numpy.ndarray`
         """
-        summary = None
-        if self.normalization != "sde":
-            summary = self._spectra.summary(self._grid(frequency))
-        scale, as_sde = self._scale(self.normalization, summary), self._scale("sde", summary)
-        values = np.asarray(self._units.powers_in(power, scale.unit_exponent))
-        sde = as_sde.apply(np.array(scale.invert(values)))
-        if cumulative:
-            return 1 - SdeDistribution().survival(sde)
-        return SdeDistribution().density(sde) * scale.slope(values) / as_sde.scale
+        request = GridRequest(frequency=frequency)
+        return sample_distribution(
+            self._periodogram, self.normalization, request, power, cumulative
+        )
 
     def false_alarm_probability(
         self,
@@ -418,18 +387,17 @@ class BoxFitLS(BasePeriodogram):
         -------
         float or `~numpy.ndarray`
         """
-        values = self._units.powers_in(power, self._scale(self.normalization).unit_exponent)
-        grid = self._grid(
-            frequency,
+        request = GridRequest(
             samples_per_peak,
             nyquist_factor,
             minimum_frequency,
             maximum_frequency,
-            minimum_period=minimum_period,
-            maximum_period=maximum_period,
+            minimum_period,
+            maximum_period,
+            frequency,
         )
-        peaks, scale = self._peak_distribution(grid, method, method_kwds)
-        return peaks.probability(scale.invert(np.asarray(values)))[()]
+        alarms = FalseAlarms(self._periodogram, self.normalization, request, method, method_kwds)
+        return alarms.probability(power)
 
     def false_alarm_level(
         self,
@@ -457,21 +425,17 @@ class BoxFitLS(BasePeriodogram):
         float, `~numpy.ndarray` or `~astropy.units.Quantity`
             The power that noise exceeds so often, in the instance's normalization.
         """
-        probability = np.asarray(in_unit(false_alarm_probability, u.one, "false_alarm_probability"))
-        if not ((probability >= 0) & (probability <= 1)).all():
-            raise ValueError("false_alarm_probability must be between 0 and 1")
-        grid = self._grid(
-            frequency,
+        request = GridRequest(
             samples_per_peak,
             nyquist_factor,
             minimum_frequency,
             maximum_frequency,
-            minimum_period=minimum_period,
-            maximum_period=maximum_period,
+            minimum_period,
+            maximum_period,
+            frequency,
         )
-        peaks, scale = self._peak_distribution(grid, method, method_kwds)
-        level = scale.apply(np.array(peaks.level(probability)))
-        return self._units.powers_out(level[()], scale.unit_exponent)
+        alarms = FalseAlarms(self._periodogram, self.normalization, request, method, method_kwds)
+        return alarms.level(false_alarm_probability)
 
     def search(
         self,
@@ -508,58 +472,23 @@ class BoxFitLS(BasePeriodogram):
         -------
         `SearchResult`
         """
-        grid = self._grid(
-            frequency,
+        request = GridRequest(
             samples_per_peak,
             nyquist_factor,
             minimum_frequency,
             maximum_frequency,
-            minimum_period=minimum_period,
-            maximum_period=maximum_period,
-            expect_searched=False,
+            minimum_period,
+            maximum_period,
+            frequency,
         )
+        periodogram = self._periodogram
         findings = find_signals(
-            self._spectra, grid, max_signals, false_alarm_threshold, random_seed
+            periodogram.spectra,
+            periodogram.grid(request),
+            max_signals,
+            false_alarm_threshold,
+            random_seed,
         )
-        scale = self._scale(self.normalization, findings.summary)
-        return SearchResult(findings, scale, self._units)
-
-    def _scale(self, name: str, summary: Summary | None = None) -> Normalization:
-        check_normalization(name)
-        return Normalization.named(name, self._series, self._curve.error is not None, summary)
-
-    def _grid(
-        self,
-        frequency: Any,
-        samples_per_peak: float = 2,
-        *limits: Any,
-        expect_searched: bool = True,
-        **period_limits: Any,
-    ) -> Floats:
-        """The grid given, or the one that the arguments of `autofrequency` describe."""
-        is_described = samples_per_peak != 2 or any(
-            limit is not None for limit in (*limits, *period_limits.values())
+        return SearchResult(
+            findings, periodogram.scale(self.normalization, findings.summary), self._units
         )
-        if frequency is not None and is_described:
-            raise ValueError("give either frequency or the arguments of autofrequency, not both")
-        is_implied = frequency is None and not is_described
-        if frequency is None:
-            frequency = self.autofrequency(samples_per_peak, *limits, **period_limits)
-        grid = np.reshape(self._units.frequencies_in(frequency), -1)
-        if grid.size == 0:
-            raise ValueError("frequency is empty")
-        check_frequencies(self._series, self._boxes, grid)
-        if is_implied and expect_searched and self._spectra.searched_only_other_grids(grid):
-            warn(
-                "this answer is for the automatic grid, but power was computed on another; "
-                "pass that grid as frequency="
-            )
-        return grid
-
-    def _peak_distribution(
-        self, grid: Floats, method: str, keywords: Mapping[str, Any] | None
-    ) -> tuple[Distribution, Normalization]:
-        """The highest peak's distribution, and the scale that relates its heights to power."""
-        in_sde = self.normalization == "sde"
-        peaks, summary = peak_distribution(self._spectra, grid, method, keywords, in_sde)
-        return peaks, self._scale(self.normalization, summary)

@@ -45,6 +45,9 @@ class LightCurve:
     rows: NDArray[np.intp]  #: where each point was in the input
     input_size: int
     units: Units
+    #: counted from 0; each sector, quarter or band has its own level and noise. None for one.
+    segment: NDArray[np.intp] | None = None
+    exposure: Floats | None = None  #: of each point in days, where the input states it
 
     def in_input_order(self, values: Floats) -> Floats:
         return values[np.argsort(self.rows)]

@@ -1,5 +1,6 @@
 """Frequency grids: the automatic one, and the checks on any."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -14,22 +15,42 @@ from .kernel import _native
 DEFAULT_SHORTEST_PERIOD = 0.5
 
 
+@dataclass(frozen=True)
+class GridRequest:
+    """The arguments by which users describe a grid, or give one."""
+
+    samples_per_peak: Any = 2
+    nyquist_factor: Any = None
+    minimum_frequency: Any = None
+    maximum_frequency: Any = None
+    minimum_period: Any = None
+    maximum_period: Any = None
+    frequency: Any = None
+
+    @property
+    def states_shortest_period(self) -> bool:
+        limits = self.nyquist_factor, self.maximum_frequency, self.minimum_period
+        return any(limit is not None for limit in limits)
+
+    @property
+    def states_longest_period(self) -> bool:
+        return self.minimum_frequency is not None or self.maximum_period is not None
+
+    @property
+    def is_described(self) -> bool:
+        states_limit = self.states_shortest_period or self.states_longest_period
+        return states_limit or self.samples_per_peak != 2
+
+
 def frequency_limits(
-    series: Series,
-    boxes: Boxes,
-    units: Units,
-    *,
-    nyquist_factor: Any,
-    minimum_frequency: Any,
-    maximum_frequency: Any,
-    minimum_period: Any,
-    maximum_period: Any,
+    series: Series, boxes: Boxes, units: Units, request: GridRequest
 ) -> tuple[float, float]:
     """The band in cycles per day, from the limits stated and defaults for the others."""
-    low = _limit(units, "minimum_frequency", minimum_frequency, "maximum_period", maximum_period)
-    high = _limit(units, "maximum_frequency", maximum_frequency, "minimum_period", minimum_period)
-    if high is None and nyquist_factor is not None:
-        high = positive(nyquist_factor, "nyquist_factor") * 0.5 * series.size / series.baseline
+    low = _limit(units, request, "minimum_frequency", "maximum_period")
+    high = _limit(units, request, "maximum_frequency", "minimum_period")
+    if high is None and request.nyquist_factor is not None:
+        factor = positive(request.nyquist_factor, "nyquist_factor")
+        high = factor * 0.5 * series.size / series.baseline
     hint = "" if low and high else "; one of them is a default, so state both"
     if high is None:
         high = 1 / min(DEFAULT_SHORTEST_PERIOD, series.baseline / 10)
@@ -92,7 +113,8 @@ def check_frequencies(series: Series, boxes: Boxes, frequency: Floats) -> None:
         )
 
 
-def _limit(units: Units, name: str, frequency: Any, period_name: str, period: Any) -> float | None:
+def _limit(units: Units, request: GridRequest, name: str, period_name: str) -> float | None:
+    frequency, period = getattr(request, name), getattr(request, period_name)
     if frequency is not None and period is not None:
         raise ValueError(f"give {name} or {period_name}, not both")
     if period is not None:

@@ -176,7 +176,7 @@ def test_one_dip_is_not_a_significant_period():
 def test_scrambling_keeps_nights_whole_and_at_night():
     nights = np.repeat(np.arange(0, 120, 3), 20)
     t = nights + np.tile(np.linspace(0, 0.3, 20), 40)
-    series = BoxFitLS(t, nights, magnitudes=True)._series
+    series = BoxFitLS(t, nights, magnitudes=True)._periodogram.series
     copy = Scrambler(series, 0.2).scramble(series, np.random.default_rng(0))
     assert_allclose(copy.time, t, atol=1e-9)
     assert not np.ptp(copy.dip.reshape(40, 20), axis=1).any()
