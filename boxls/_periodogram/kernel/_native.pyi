@@ -4,9 +4,22 @@ from numpy.typing import NDArray
 BINS_PER_BOX: float
 MAX_BINS: int
 MAX_CYCLES: int
+N_WIDTHS: int
 TIE_TOLERANCE: float
 WEIGHT_FLOOR: float
 
+def bins_for(q_min: float, /) -> int: ...
+def matched(
+    time: NDArray[np.float64],
+    pairs: NDArray[np.float32],
+    min_weight: float,
+    frequency: NDArray[np.float64],
+    band_of: NDArray[np.int32],
+    bands: NDArray[np.float32],
+    matches: NDArray[np.float32],
+    stop: bytearray,
+    /,
+) -> None: ...
 def instruction_sets() -> list[str]: ...
 def spectrum(
     method: str,

@@ -37,6 +37,12 @@ typedef struct {
     float min_signal; /* 0 for one sign, minus infinity for both */
 } Rules;
 
+/* How boxes of two, three and four bins are scored in a search; see matched.h. */
+typedef struct {
+    float gain[3], bonus[3];
+    float min_weight;
+} Widths;
+
 struct Loops {
     const char *name;
     /* Add points to a profile, at the phases (time - centre) * frequency. */
@@ -50,6 +56,8 @@ struct Loops {
     void (*halve)(float *coarse, const float *fine, int size);
     /* The best box of four bins, or of three or four, that starts in the first `size` bins. */
     int32_t (*scan)(const float *s, const float *r, int size, bool with_three, Rules rules);
+    /* The same for a search's boxes. */
+    int32_t (*scan_matched)(const float *s, const float *r, int size, const Widths *widths);
     /* For the binned method: raise best[i] to the score of the box from edge i to i + width. */
     void (*scan_width)(double *best, const double *s_sum, const double *r_sum, int n_bins,
                        int width, double min_weight, double min_signal);
@@ -67,6 +75,12 @@ static inline float box_score(float s, float r, Rules rules)
     float outside = 1 - r > OUTSIDE_FLOOR ? 1 - r : OUTSIDE_FLOOR;
     float score = signal * signal / (r * outside);
     return r >= rules.min_weight ? score : 0;
+}
+
+static inline float matched_score(float s, float r, const Widths *widths, int k)
+{
+    float score = widths->gain[k] * s * s / r + widths->bonus[k];
+    return ((s > 0) & (r >= widths->min_weight)) ? score : 0;
 }
 
 /* A score and its position in one integer. Positive floats order as their bits do, and an

@@ -96,6 +96,20 @@ LOOP(int32_t, scan)(const float *s, const float *r, int size, bool with_three, R
     return best;
 }
 
+LOOP(int32_t, scan_matched)(const float *s, const float *r, int size, const Widths *given)
+{
+    const Widths widths = *given;
+    int32_t best = 0;
+    for (int i = 0; i < size; i++) {
+        float s2 = s[i] + s[i + 1], s3 = s2 + s[i + 2], r2 = r[i] + r[i + 1], r3 = r2 + r[i + 2];
+        float two = matched_score(s2, r2, &widths, 0), three = matched_score(s3, r3, &widths, 1);
+        float four = matched_score(s3 + s[i + 3], r3 + r[i + 3], &widths, 2);
+        float shorter = two > three ? two : three;
+        best = larger_key(best, key_of(shorter > four ? shorter : four, i));
+    }
+    return best;
+}
+
 LOOP(void, scan_width)(double *restrict best, const double *restrict s_sum,
                        const double *restrict r_sum, int n_bins, int width, double min_weight,
                        double min_signal)
@@ -109,7 +123,7 @@ LOOP(void, scan_width)(double *restrict best, const double *restrict s_sum,
 
 static const Loops NAMED(loops) = {
     LABEL,        NAMED(fold), NAMED(merge),      NAMED(halve_profile),
-    NAMED(halve), NAMED(scan), NAMED(scan_width),
+    NAMED(halve), NAMED(scan), NAMED(scan_matched), NAMED(scan_width),
 };
 
 #undef NAMED

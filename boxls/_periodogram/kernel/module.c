@@ -3,7 +3,7 @@
 #include <Python.h>
 #include <string.h>
 
-#include "kernel.h"
+#include "matched.h"
 
 enum { TIME, SIGNAL, WEIGHT, PAIRS, FREQUENCY, Q_MIN, Q_MAX, SCORE, STOP, N_BUFFERS };
 
@@ -96,6 +96,58 @@ static PyObject *spectrum(PyObject *Py_UNUSED(module), PyObject *args)
                          box.egress.after);
 }
 
+static bool bands_fit(const Series *series, ptrdiff_t size, const double *frequency,
+                      const int32_t *band_of, const Band *bands, ptrdiff_t n_bands)
+{
+    for (ptrdiff_t i = 0; i < n_bands; i++)
+        if (!(bands[i].n_bins >= BLOCK && bands[i].n_bins <= MAX_BINS) ||
+            (int)bands[i].n_bins % BLOCK)
+            return false;
+    for (ptrdiff_t i = 0; i < size; i++)
+        if (band_of[i] < 0 || band_of[i] >= n_bands ||
+            !(frequency[i] > 0 && frequency[i] * series->time[series->size - 1] < MAX_CYCLES))
+            return false;
+    return true;
+}
+
+static PyObject *matched(PyObject *Py_UNUSED(module), PyObject *args)
+{
+    Py_buffer time, pairs, frequency, band_of, bands, matches, stop;
+    double min_weight;
+    if (!PyArg_ParseTuple(args, "y*y*dy*y*y*w*y*", &time, &pairs, &min_weight, &frequency,
+                          &band_of, &bands, &matches, &stop))
+        return NULL;
+    const Series series = {.size = time.len / (Py_ssize_t)sizeof(double),
+                           .time = time.buf,
+                           .pairs = pairs.buf,
+                           .min_weight = min_weight};
+    ptrdiff_t size = frequency.len / (Py_ssize_t)sizeof(double);
+    bool ok = true;
+    bool fits = series.size > 0 && pairs.len == time.len && min_weight > 0 && stop.len > 0 &&
+                band_of.len == size * (Py_ssize_t)sizeof(int32_t) &&
+                matches.len == size * (Py_ssize_t)sizeof(Match) &&
+                bands_fit(&series, size, frequency.buf, band_of.buf, bands.buf,
+                          bands.len / (Py_ssize_t)sizeof(Band));
+    if (fits) {
+        Py_BEGIN_ALLOW_THREADS
+        ok = matched_spectrum(available_loops(0), &series, size, frequency.buf, band_of.buf,
+                              bands.buf, matches.buf, stop.buf);
+        Py_END_ALLOW_THREADS
+    }
+    Py_buffer *all[] = {&time, &pairs, &frequency, &band_of, &bands, &matches, &stop};
+    for (size_t i = 0; i < sizeof all / sizeof *all; i++)
+        PyBuffer_Release(all[i]);
+    if (!fits)
+        return PyErr_Format(PyExc_ValueError, "the arrays do not fit each other");
+    return ok ? Py_NewRef(Py_None) : PyErr_NoMemory();
+}
+
+static PyObject *count_bins(PyObject *Py_UNUSED(module), PyObject *argument)
+{
+    double q_min = PyFloat_AsDouble(argument);
+    return PyErr_Occurred() ? NULL : PyLong_FromLong(bins_for(q_min));
+}
+
 static PyObject *instruction_sets(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(args))
 {
     PyObject *names = PyList_New(0);
@@ -119,6 +171,8 @@ static int add_float(PyObject *module, const char *name, double value)
 
 static PyMethodDef functions[] = {
     {"spectrum", spectrum, METH_VARARGS, "Fill in the best box's score at each frequency."},
+    {"matched", matched, METH_VARARGS, "Fill in a search's best box at each frequency."},
+    {"bins_for", count_bins, METH_O, "The number of phase bins for boxes of this duty cycle."},
     {"instruction_sets", instruction_sets, METH_NOARGS, "Those this processor has, best first."},
     {NULL, NULL, 0, NULL},
 };
@@ -131,6 +185,7 @@ PyMODINIT_FUNC PyInit__native(void)
     PyObject *module = PyModule_Create(&definition);
     if (module &&
         (PyModule_AddIntMacro(module, MAX_BINS) || PyModule_AddIntMacro(module, MAX_CYCLES) ||
+         PyModule_AddIntMacro(module, N_WIDTHS) ||
          add_float(module, "BINS_PER_BOX", BINS_PER_BOX) ||
          add_float(module, "TIE_TOLERANCE", TIE_TOLERANCE) ||
          add_float(module, "WEIGHT_FLOOR", WEIGHT_FLOOR)))
