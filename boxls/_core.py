@@ -7,7 +7,9 @@ from astropy.table import Table
 from astropy.timeseries import BasePeriodogram
 
 from ._inputs.gate import accept
+from ._inputs.joining import is_collection
 from ._inputs.series import Floats
+from ._inputs.tables import as_table
 from ._periodogram.box_range import choose_boxes
 from ._periodogram.grid import GridRequest
 from ._periodogram.methods import METHODS, choose_method
@@ -33,8 +35,10 @@ class BoxFitLS(BasePeriodogram):
     ----------
     t : array-like, `~astropy.units.Quantity`, `~astropy.time.Time` or time series
         The times; plain numbers are days. Or the whole light curve, as a
-        `~astropy.timeseries.TimeSeries`, `~astropy.timeseries.BinnedTimeSeries` or lightkurve
-        ``LightCurve``.
+        `~astropy.timeseries.TimeSeries`, `~astropy.timeseries.BinnedTimeSeries`, lightkurve
+        ``LightCurve``, `~astropy.table.Table` or pandas ``DataFrame``. Or a list of those, or a
+        ``LightCurveCollection``, whose members are each normalised. `search` gives each member,
+        segment, band and instrument its own level and noise.
     y : array-like, `~astropy.units.Quantity` or str, optional
         The flux or magnitude. With a time series it is a column name, and by default the usual
         one (``flux``, ``pdcsap_flux``, ``mag``).
@@ -106,7 +110,7 @@ class BoxFitLS(BasePeriodogram):
         Parameters
         ----------
         timeseries : `~astropy.timeseries.TimeSeries` or `~astropy.timeseries.BinnedTimeSeries`
-            The light curve.
+            The light curve. Other tables, and collections, are taken as by `BoxFitLS`.
         signal_column_name : str, optional
             The column to search. By default the usual one is taken, with its errors.
         uncertainty : str, float or `~astropy.units.Quantity`, optional
@@ -118,8 +122,8 @@ class BoxFitLS(BasePeriodogram):
         -------
         `BoxFitLS`
         """
-        if not isinstance(timeseries, Table):
-            raise TypeError("timeseries must be a TimeSeries or BinnedTimeSeries")
+        if as_table(timeseries) is None and not is_collection(timeseries):
+            raise TypeError("timeseries must be a TimeSeries, a table or a collection of them")
         if signal_column_name is not None and uncertainty is None:
             uncertainty = False
         return cls(timeseries, signal_column_name, uncertainty, **kwargs)

@@ -6,6 +6,10 @@ Names match whatever their letter case, spacing, punctuation and bracketed unit,
 
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from typing import Any
+
+import astropy.units as u
 
 # Each list is in order of preference: corrected quantities come before raw ones.
 _TIMES = (
@@ -18,6 +22,24 @@ _SIGNALS = (
     *("corr_flux", "fcor", "norm_flux", "normalized_flux", "normalised_flux", "rel_flux"),
     *("relative_flux", "rel_flux_t1", "tammag2", "tamflux2", "sap_flux", "raw_flux"),
 )
+#: The columns whose values tell which points share a level and a noise.
+LABELS = {
+    "segment": ("segment", "quarter", "sector", "campaign"),
+    "band": (
+        *("band", "filter", "passband", "bandpass", "filt", "flt", "filter_name", "phot_filter"),
+        *("filtercode", "filter_id", "fid"),
+    ),
+    "instrument": (
+        *("instrument", "camera", "observer", "observer_code", "obscode", "telescope"),
+        *("observatory", "site"),
+    ),
+}
+_TIME_UNITS = {
+    u.s: {"s", "sec", "secs", "second", "seconds"},
+    u.min: {"min", "mins", "minute", "minutes"},
+    u.h: {"h", "hr", "hrs", "hour", "hours"},
+    u.yr: {"yr", "year", "years"},
+}
 _ERROR_WORDS = ("err", "error", "errors", "unc", "uncertainty", "sigma", "sig", "e")
 _BARE_ERRORS = ("err", "error", "errors", "unc", "uncertainty", "sigma", "dy", "yerr")
 # AstroImageJ puts "err" in the middle.
@@ -26,28 +48,55 @@ _IRREGULAR_ERRORS = {"relfluxt1": "rel_flux_err_t1"}
 _BRACKETED = re.compile(r"\(.*?\)|\[.*?\]")
 _OFFSET = re.compile(r"\s*-\s*[\d.,]+\s*$")
 _MAGNITUDE = re.compile(r"(?<!i)mag(?!n)|magnitude")  # But not "image" or "magnification".
+# Limits, zero points, the sky, comparison stars and models have names like the star's own.
+_NOT_THE_STAR = re.compile(
+    r"lim|\dsig|zp|zero|sky|bkg|backg|model|resid|flag"
+    r"|\b(bg|upper|ul|depth|comp|check|ref|cat|catalog|fit|trend|rms|std|snr)\b|^[ck]mag$"
+)
+_MOST_RIVALS = 100  # Matching errors to signals takes quadratic time.
+
+
+def time_names(names: Sequence[str]) -> list[str]:
+    """The columns of time, best first. They may state an offset, as ``BJD - 2457000`` does."""
+    plain = [_OFFSET.sub("", _BRACKETED.sub("", name)) for name in names]
+    keys = [_key(name) for name in plain]
+    return [
+        name
+        for usual in map(_key, _TIMES)
+        for name, key in zip(names, keys, strict=True)
+        if key == usual
+    ]
 
 
 def find_time(names: Sequence[str]) -> str | None:
-    """The time column, which may state an offset as ``BJD - 2457000`` does."""
-    plain = [_OFFSET.sub("", _BRACKETED.sub("", name)) for name in names]
-    found = _first_of(_TIMES, plain)
-    return None if found is None else names[plain.index(found)]
+    return next(iter(time_names(names)), None)
+
+
+def time_unit(label: str) -> Any:
+    """The unit that a name such as ``time (s)`` states, or None."""
+    words = set(re.findall("[a-z]+", label.casefold()))
+    return next((unit for unit, spellings in _TIME_UNITS.items() if spellings & words), None)
+
+
+def signal_names(names: Sequence[str]) -> list[str]:
+    """The columns that may be the star's flux or magnitude, those with usual names first."""
+    usual = find_all(_SIGNALS, names)
+    alike = [
+        name
+        for name in names
+        if (is_flux_name(name) or is_magnitude_name(name))
+        and not (name in usual or _is_error_name(name) or _NOT_THE_STAR.search(_words(name)))
+    ]
+    errors = {find_error(names, name) for name in usual + alike[:_MOST_RIVALS]}
+    if found := usual + [name for name in alike if name not in errors]:
+        return found
+    return [] if find_named(names, "x") else find_all(["y"], names)  # Beside x, y is a position.
 
 
 def find_signal(names: Sequence[str]) -> str | None:
     """The flux or magnitude column: a usual name, or else the only name that is like one."""
-    if usual := _first_of(_SIGNALS, names):
-        return usual
-    errors = {find_error(names, name) for name in names}
-    alike = [
-        name
-        for name in names
-        if (is_flux_name(name) or is_magnitude_name(name)) and name not in errors
-    ]
-    if not alike and "x" not in map(_key, names):  # Beside x, y is a position.
-        return _first_of(["y"], names)
-    return alike[0] if len(alike) == 1 and not _is_error_name(alike[0]) else None
+    rivals = signal_names(names)
+    return rivals[0] if len(rivals) == 1 else _first_of(_SIGNALS, rivals)
 
 
 def find_error(names: Sequence[str], signal: str) -> str | None:
@@ -90,10 +139,20 @@ def _is_error_name(name: str) -> bool:
     return any(word in key for word in ("err", "unc", "sigma")) or name.casefold()[:2] == "e_"
 
 
-def _first_of(wanted: Iterable[str], names: Sequence[str]) -> str | None:
+def find_all(wanted: Iterable[str], names: Sequence[str]) -> list[str]:
+    """The columns that have the wanted names, in the order of those."""
     by_key = {_key(name): name for name in reversed(names)}
-    return next((by_key[key] for key in map(_key, wanted) if key and key in by_key), None)
+    return [by_key[key] for key in dict.fromkeys(map(_key, wanted)) if key and key in by_key]
 
 
+def _first_of(wanted: Iterable[str], names: Sequence[str]) -> str | None:
+    return next(iter(find_all(wanted, names)), None)
+
+
+def _words(name: str) -> str:
+    return re.sub(r"[\W_]+", " ", _BRACKETED.sub("", name).casefold()).strip()
+
+
+@lru_cache(maxsize=4096)
 def _key(name: str) -> str:
-    return re.sub(r"[\W_]", "", _BRACKETED.sub("", name).casefold())
+    return _words(name).replace(" ", "")

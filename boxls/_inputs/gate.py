@@ -1,29 +1,20 @@
 """The gate through which every kind of light curve comes in."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import astropy.units as u
 import numpy as np
 from astropy.stats import mad_std
-from astropy.table import Table
 from astropy.time import Time
-from astropy.timeseries import BinnedTimeSeries, TimeSeries
 from numpy.typing import NDArray
 
 from .._runtime.warning import warn
-from . import column_names
+from .groups import Labels, number_groups
+from .joining import is_collection, join_collection
 from .series import MIN_SIZE, Floats, Mask, Series, robust_scatter
-from .units import (
-    Units,
-    WrongUnitError,
-    days_between,
-    difference_unit,
-    in_unit,
-    is_magnitude_unit,
-    numbers,
-    unit_of,
-)
+from .tables import take_columns
+from .units import Units, numbers, plain_errors, plain_times, unit_of
 
 # Rounding times by more than this begins to blur the ingress of a transit.
 COARSE_TIME_STEP = 30 / 86400
@@ -47,7 +38,11 @@ class LightCurve:
     units: Units
     #: counted from 0; each sector, quarter or band has its own level and noise. None for one.
     segment: NDArray[np.intp] | None = None
-    exposure: Floats | None = None  #: of each point in days, where the input states it
+    #: of each point in days, where the input states it; 0 for any point that it leaves out
+    exposure: Floats | None = None
+    #: the input's own segment, band and instrument of each point, of which `segment` is made
+    labels: Labels = field(default_factory=dict)
+    states_kind: bool = True  #: False if `y` was taken as flux only because nothing says
 
     def in_input_order(self, values: Floats) -> Floats:
         return values[np.argsort(self.rows)]
@@ -57,23 +52,18 @@ def accept(t: Any, y: Any, dy: Any, magnitudes: bool | None) -> LightCurve:
     """Check the input, take its units off, and drop the rows that cannot be used."""
     if magnitudes not in (None, True, False):
         raise TypeError(f"magnitudes must be True, False or None, not {magnitudes!r}")
-    named_as_magnitude = False
-    if isinstance(t, Table):
-        t, y, dy, named_as_magnitude = _take_columns(t, y, dy)
-    elif y is None:
-        raise TypeError("y is needed, unless t is a TimeSeries")
+    given = (join_collection if is_collection(t) else take_columns)(t, y, dy, magnitudes)
+    t, y, dy, magnitudes = given.t, given.y, given.dy, given.magnitudes
 
-    time, is_absolute, time_unit, masked = _plain_times(t)
+    time, time_unit, masked = plain_times(t)
     signal, masked_signal = numbers(y, "y")
-    error, masked_error = _plain_errors(dy, unit_of(y), time.shape)
+    error, masked_error = plain_errors(dy, unit_of(y), time.shape)
     _require_matching_shapes(t=time, y=signal, dy=error)
     usable, error = _usable_rows(time, signal, error, masked | masked_signal, masked_error)
     rows = _in_time_order(np.flatnonzero(usable), time, signal, error)
 
     first = rows[0]
-    if magnitudes is None:
-        magnitudes = named_as_magnitude or is_magnitude_unit(unit_of(y))
-    origin = t[first] if is_absolute else time[first]
+    origin = t[first] if isinstance(t, Time) else time[first]
     units = Units(origin, time_unit, unit_of(y), bool(magnitudes))
     days = time[rows] - time[first]
     if time_unit is not None:
@@ -82,7 +72,42 @@ def accept(t: Any, y: Any, dy: Any, magnitudes: bool | None) -> LightCurve:
         raise ValueError("all the times are equal, so there is no baseline to search")
     _warn_of_rounded_times(t, time[rows], time_unit)
     dimness = signal[rows] if magnitudes else -signal[rows]
-    return LightCurve(days, dimness, None if error is None else error[rows], rows, time.size, units)
+    labels = {kind: column[rows] for kind, column in given.labels.items()}
+    return LightCurve(
+        days,
+        dimness,
+        None if error is None else error[rows],
+        rows,
+        time.size,
+        units,
+        number_groups(labels.values()),
+        None if given.exposure is None else np.nan_to_num(given.exposure[rows]),
+        labels,
+        states_kind=magnitudes is not None,
+    )
+
+
+def per_row(values: Any, name: str, curve: LightCurve) -> NDArray[Any]:
+    """A user's array over the rows of the input, at the curve's points."""
+    values = np.asarray(values)
+    if values.shape != (curve.input_size,):
+        raise ValueError(
+            f"{name} needs a value for each of the {curve.input_size} rows, "
+            f"but its shape is {values.shape}"
+        )
+    return values[curve.rows]
+
+
+def row_mask(mask: Any, curve: LightCurve) -> Mask:
+    """A user's mask of the input's rows, at the curve's points. None masks nothing."""
+    if mask is None:
+        return np.zeros(curve.rows.size, bool)
+    points = per_row(mask, "mask", curve)
+    if points.dtype != bool:
+        raise TypeError(f"mask must be boolean, True in transit, but its type is {points.dtype}")
+    if points.all():
+        raise ValueError("mask is True everywhere; it should be True only in transit")
+    return points
 
 
 def weigh(curve: LightCurve) -> Series:
@@ -109,62 +134,6 @@ def weigh(curve: LightCurve) -> Series:
             "with them any S/N; false-alarm probabilities do not depend on their scale"
         )
     return Series.centred(curve.time, dimness, curve.error)
-
-
-def _take_columns(table: Table, y: Any, dy: Any) -> tuple[Any, Any, Any, bool]:
-    if not isinstance(table, TimeSeries | BinnedTimeSeries):
-        raise TypeError("a table must be a TimeSeries or BinnedTimeSeries; or pass its columns")
-    time = table.time_bin_center if isinstance(table, BinnedTimeSeries) else table.time
-    names = table.colnames
-    if y is None and (y := column_names.find_signal(names)) is None:
-        raise ValueError(f"found no flux or magnitude among the columns {names}; name it with y=")
-    if not isinstance(y, str):
-        return time, y, _column(table, dy, "dy"), False
-    signal = _column(table, y, "y")
-    # TESS has written 0, not NaN, for the flux of flagged cadences.
-    if flags := column_names.find_named(names, "quality") or column_names.find_named(
-        names, "sap_quality"
-    ):
-        is_placeholder = (numbers(signal, "y")[0] == 0) & (np.asarray(table[flags]) != 0)
-        if is_placeholder.any():
-            signal = signal * np.where(is_placeholder, np.nan, 1)
-    errors = _column(table, column_names.find_error(names, y) if dy is None else dy, "dy")
-    return time, signal, errors, column_names.is_magnitude_name(y)
-
-
-def _column(table: Table, name_or_values: Any, argument: str) -> Any:
-    if not isinstance(name_or_values, str):
-        return name_or_values
-    if (name := column_names.find_named(table.colnames, name_or_values)) is None:
-        raise ValueError(f"{argument}={name_or_values!r} is not among the columns {table.colnames}")
-    return table[name]
-
-
-def _plain_times(t: Any) -> tuple[Floats, bool, Any, Mask]:
-    """The times as numbers, whether they were a Time, their unit and their mask."""
-    if isinstance(t, Time):
-        present = t.ravel()[~np.ravel(t.mask)]
-        if not present.size:
-            raise ValueError("t holds no times")
-        time = days_between(present[present.jd1.argmin()], t)
-        return time, True, u.day, np.asarray(t.mask)
-    unit = unit_of(t)
-    if unit is not None and not unit.is_equivalent(u.day):
-        raise WrongUnitError(f"t is in {unit}, but needs a unit of time")
-    if unit is None and np.asarray(t).dtype.kind in "Mm":
-        raise TypeError("t holds NumPy dates; convert them with astropy.time.Time or TimeDelta")
-    time, mask = numbers(t, "t")
-    return time, False, unit, mask
-
-
-def _plain_errors(dy: Any, unit: Any, shape: tuple[int, ...]) -> tuple[Floats | None, Any]:
-    if dy is None or dy is False:
-        return None, False
-    error, mask = numbers(dy, "dy")
-    # Tables often give a unit to the signal alone, or one such as ABmag to both.
-    if unit_of(dy) not in (None, unit):
-        error = in_unit(error << difference_unit(unit_of(dy)), difference_unit(unit), "dy")
-    return (np.full(shape, error) if np.ndim(error) == 0 else error), mask
 
 
 def _require_matching_shapes(**arrays: Floats | None) -> None:

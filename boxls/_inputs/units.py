@@ -1,5 +1,6 @@
 """The one place where units and `~astropy.time.Time` come off, and go back on."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,7 +9,12 @@ import numpy as np
 from astropy.time import Time, TimeDelta
 from astropy.utils.masked import Masked
 
+from .._runtime.warning import warn
 from .series import Floats, Mask
+
+#: The years 1585 to 2406. A TimeSeries needs a Time, so days from an unknown zero point are held
+#: as Julian dates with the same numbers; they are known by lying outside this range.
+FULL_JULIAN_DATES = (2_300_000, 2_600_000)
 
 
 class WrongUnitError(u.UnitsError, ValueError):
@@ -66,6 +72,60 @@ def in_unit(values: Any, unit: Any, name: str) -> Floats:
     return plain if unit is None or given is None or given == unit else given.to(unit, plain)
 
 
+def plain_times(t: Any) -> tuple[Floats, Any, Mask]:
+    """The times as numbers, their unit and their mask. A Time is counted from its first."""
+    if isinstance(t, Time):
+        present = t.ravel()[~np.ravel(t.mask)]
+        if not present.size:
+            raise ValueError("t holds no times")
+        return days_between(present[present.jd1.argmin()], t), u.day, np.asarray(t.mask)
+    unit = unit_of(t)
+    if unit is not None and not unit.is_equivalent(u.day):
+        raise WrongUnitError(f"t is in {unit}, but needs a unit of time")
+    if unit is None and np.asarray(t).dtype.kind in "Mm":
+        raise TypeError("t holds NumPy dates; convert them with astropy.time.Time or TimeDelta")
+    time, mask = numbers(t, "t")
+    return time, unit, mask
+
+
+def plain_errors(dy: Any, unit: Any, shape: tuple[int, ...]) -> tuple[Floats | None, Any]:
+    """The errors in the signal's unit, and their mask."""
+    if dy is None or dy is False:
+        return None, False
+    error, mask = numbers(dy, "dy")
+    # Tables often give a unit to the signal alone, or one such as ABmag to both.
+    if unit_of(dy) not in (None, unit):
+        error = in_unit(error << difference_unit(unit_of(dy)), difference_unit(unit), "dy")
+    return (np.full(shape, error) if np.ndim(error) == 0 else error), mask
+
+
+def has_zero_point(times: Any) -> bool:
+    """Whether these are true dates, as opposed to days since a moment that is not known."""
+    if isinstance(times, Time):
+        if times.format != "jd":
+            return True
+        times = times.jd
+    days = (unit_of(times) or u.day).to(u.day, numbers(times, "t")[0])
+    days = days[np.isfinite(days)]
+    return bool(days.size and FULL_JULIAN_DATES[0] < np.median(days) < FULL_JULIAN_DATES[1])
+
+
+def join_times(times: Sequence[Time]) -> Time:
+    """The times end to end, in the format and scale of the first."""
+    first = times[0]
+    times = [getattr(time, first.scale) for time in times]
+    jd1, jd2 = (
+        np.concatenate([numbers(getattr(time, part), "t")[0] for time in times])
+        for part in ("jd1", "jd2")
+    )
+    missing = np.isnan(jd1 + jd2)
+    jd1[missing], jd2[missing] = np.nanmin(jd1), 0
+    joined = Time(jd1, jd2, format="jd", scale=first.scale)
+    if missing.any():
+        joined[missing] = np.ma.masked
+    return joined.replicate(first.format)
+
+
 def days_between(origin: Time, times: Time) -> Floats:
     """Days in the origin's own time scale, with NaN where `times` is masked."""
     times = getattr(times, origin.scale)
@@ -91,13 +151,33 @@ class Units:
         return 1.0 if self.time_unit is None else self.time_unit.to(u.day)
 
     def times_in(self, t: Any, name: str = "t") -> Floats:
-        if isinstance(self.origin, Time):
-            if not isinstance(t, Time):
-                raise TypeError(f"{name} must be a Time, as the times of the data are")
-            return days_between(self.origin, t)
+        origin = self.origin
+        if not isinstance(origin, Time):
+            if isinstance(t, Time):
+                raise TypeError(f"{name} is a Time, but the times of the data are not")
+            days = (in_unit(t, self.time_unit, name) - origin) * self._days_per_unit
+            first = origin * self._days_per_unit
+            if _is_far(days) and has_zero_point(first + days) != has_zero_point(first):
+                warn(f"{name} has another zero point than the data, which start at {origin}")
+            return days
+
         if isinstance(t, Time):
-            raise TypeError(f"{name} is a Time, but the times of the data are not")
-        return (in_unit(t, self.time_unit, name) - self.origin) * self._days_per_unit
+            days = days_between(origin, t)
+        elif origin.format == "jd":  # As `prepare` and `read` make of plain numbers.
+            plain = in_unit(t, unit_of(t) and u.day, name)
+            days = (plain - origin.jd1) - origin.jd2
+        else:
+            raise TypeError(f"{name} must be a Time, as the times of the data are")
+        if not _is_far(days):
+            return days
+        if has_zero_point(origin):
+            raise TypeError(f"{name} must be a Time with full dates, as the times of the data are")
+        if has_zero_point(t):
+            raise TypeError(
+                f"{name} holds full dates, but the times of the data have no zero point; "
+                f"give numbers like theirs, which start at {origin.jd:.5f}"
+            )
+        return days
 
     def lengths_in(self, length: Any, name: str) -> Floats:
         return in_unit(length, None if self.time_unit is None else u.day, name)
@@ -164,6 +244,12 @@ def is_magnitude_unit(unit: Any) -> bool:
     if unit is None or isinstance(unit, u.FunctionUnitBase):
         return isinstance(unit, u.MagUnit)
     return isinstance(unit, u.UnitBase) and unit.is_equivalent(u.mag) and unit != u.dex
+
+
+def _is_far(days: Floats) -> bool:
+    """Whether all are further from the data than two true dates can be from each other."""
+    distance = np.abs(days[np.isfinite(days)]) if np.ndim(days) else np.abs(days)
+    return bool(distance.size and distance.min() > FULL_JULIAN_DATES[1] - FULL_JULIAN_DATES[0])
 
 
 def _attach(values: Any, unit: Any) -> Any:

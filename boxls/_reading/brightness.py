@@ -59,6 +59,12 @@ def read_brightness(raw: RawTable, columns: Selection, magnitudes: bool | None) 
     return Brightness(values, None if errors is None else errors * scale, u.mag, True)
 
 
+def is_surely_flux(values: NDArray[np.float64]) -> bool:
+    """Whether the values are normalised, or too large for magnitudes."""
+    is_normalised = abs(np.median(values) - 1) < _NORMALISED_WITHIN
+    return bool(is_normalised or np.median(np.abs(values)) > _FAINTEST_MAGNITUDE)
+
+
 def _unit(raw: RawTable, name: str) -> u.UnitBase | None:
     unit = raw.unit(name)
     if isinstance(unit, u.MagUnit):
@@ -81,7 +87,7 @@ def _stated_kind(raw: RawTable, name: str) -> bool | None:
 
 def _kind_from_values(raw: RawTable, name: str, values: NDArray[np.float64]) -> bool:
     median = np.median(values)
-    if abs(median - 1) < _NORMALISED_WITHIN or np.median(np.abs(values)) > _FAINTEST_MAGNITUDE:
+    if is_surely_flux(values):
         return False
     guess = bool(abs(median) > _LEAST_LIKELY_MAGNITUDE)
     raw.cautions.append(

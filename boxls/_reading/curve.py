@@ -6,6 +6,9 @@ import numpy as np
 from astropy.time import Time
 from numpy.typing import NDArray
 
+from .._inputs.exposure import find_exposure
+from .._inputs.groups import Labels, find_labels
+from .._inputs.series import Floats
 from .._runtime.warning import warn
 from . import fits_table
 from .brightness import Brightness, read_brightness
@@ -29,6 +32,8 @@ class Curve:
     time: Time
     states_scale: bool
     brightness: Brightness
+    labels: Labels
+    exposure: Floats | None  #: in days
 
 
 def read_curve(path: str, request: Request) -> Curve:
@@ -65,7 +70,10 @@ def _interpret(path: str, raw: RawTable, request: Request) -> Curve:
     rows = np.flatnonzero(has_time)[usable]
     errors = None if errors is None else errors[rows]
     brightness = Brightness(values[rows], errors, unit, is_magnitude)
-    return Curve(path, raw, columns, rows, time[usable], states_scale, brightness)
+    labels = {kind: column[rows] for kind, column in find_labels(raw.table).items()}
+    exposure = find_exposure(raw.table, raw.keywords, time.jd)
+    exposure = None if exposure is None else exposure[rows]
+    return Curve(path, raw, columns, rows, time[usable], states_scale, brightness, labels, exposure)
 
 
 def time_order(time: Time) -> NDArray[np.intp]:

@@ -11,15 +11,19 @@ from astropy.time import Time
 from astropy.timeseries import TimeSeries
 
 from .._inputs import column_names
-from .._inputs.gate import LightCurve, accept
+from .._inputs.gate import LightCurve, accept, per_row, row_mask
+from .._inputs.groups import Labels, as_labels, number_groups
 from .._inputs.series import Floats, Mask, robust_scatter
+from .._inputs.tables import as_table
 from .._runtime.arguments import positive
 from .._runtime.warning import warn
-
-SEGMENT_NAMES = ("segment", "quarter", "sector", "campaign")
+from .brightness import is_surely_flux
 
 # Clipping more than this share may have removed transits that were taken the wrong way up.
 MANY_CLIPPED = 0.005
+
+# The steps into and out of a transit are alike, for a skew of 0. A flare's sudden rise gives 1.
+FLARE_SKEW = 0.5
 
 # With fewer points in a window, the trend follows the transits.
 MIN_POINTS_PER_WINDOW = 8
@@ -36,22 +40,25 @@ def prepare(
     clip: float | None = 4,
     magnitudes: bool | None = None,
 ) -> TimeSeries:
-    """Normalise a light curve, detrend it, and clip its bright outliers.
+    """Normalise a light curve and clip its bright outliers; if asked, detrend it too.
+
+    `BoxFitLS.search` learns a star's variation by itself, and does best without detrending. A
+    ``window`` is for the plain spectrum, `BoxFitLS.power`, which assumes a constant star.
 
     Parameters
     ----------
     t, y, dy, magnitudes
-        The light curve, as for `BoxFitLS`. Times without a calendar become Julian dates (TDB)
-        with the same numbers, in days.
+        The light curve, as for `BoxFitLS`. Times without a calendar keep their numbers, in days,
+        as ``time.value``, and can be given again as they are to ``model`` and ``transit_mask``.
     window : float or `~astropy.units.Quantity`, optional
         Detrend with wotan's sliding biweight, in a window this long; three times the longest
-        transit is a good choice. It needs the ``detrend`` extra. By default nothing is detrended,
-        which suits ground-based and sparse data.
+        transit is a good choice. It needs the ``detrend`` extra. By default nothing is detrended.
     mask : array-like of bool, optional
         True for the rows of known transits. They are kept, but do not shape the trend.
     segments : str or array-like, optional
         A column, or a label for each row. Each segment is normalised and detrended on its own.
-        By default a column ``segment``, ``quarter``, ``sector`` or ``campaign`` is used.
+        By default a column ``segment``, ``quarter``, ``sector`` or ``campaign`` is used, and each
+        band, camera or observer is a segment too.
     clip : float or None, optional
         Drop points that are brighter than the trend by this many times the scatter. Faint points
         are never dropped.
@@ -60,22 +67,28 @@ def prepare(
     -------
     `~astropy.timeseries.TimeSeries`
         In order of time, with ``flux`` about 1 or ``mag`` about 0, their errors if there were any,
-        and the ``trend`` that was taken out. Flux about zero has its trend subtracted.
+        and the ``trend`` that was taken out. Flux about zero has its trend subtracted. Any
+        ``segment``, ``band``, ``instrument`` and ``exposure`` are passed on. ``meta["n_clipped"]``
+        counts the clipped points, if there are any.
     """
     curve = accept(t, y, dy, magnitudes)
     units = curve.units
     length = None if window is None else positive(units.durations_in(window, "window"), "window")
-    in_transit = _transit_rows(mask, curve)
+    in_transit = row_mask(mask, curve)
     signal = curve.dimness if units.magnitudes else -curve.dimness
 
-    labels = _segment_labels(t, segments, curve)
-    parts = [np.flatnonzero(labels == label) for label in range(labels.max() + 1)]
+    labels = curve.labels if segments is None else _labels(t, segments, curve)
+    group = curve.segment if segments is None else number_groups([labels["segment"]])
+    group = np.zeros(signal.size, np.intp) if group is None else group
+    parts = np.split(np.argsort(group, kind="stable"), np.cumsum(np.bincount(group))[:-1])
     trend = np.empty_like(signal)
     for part in parts:
         trend[part] = _trend(curve.time[part], signal[part], in_transit[part], length)
 
     # Dividing makes sense only for flux that is well above zero.
     divide = not units.magnitudes and np.median(trend) > mad_std(signal - trend)
+    if trend.min() <= 0 and segments is None and labels.keys() - {"segment"}:
+        divide = False  # Difference flux has an arbitrary level in each band.
     if divide and trend.min() <= 0:
         raise ValueError(
             f"the level of the flux is {trend.min():g} at row {curve.rows[trend.argmin()]}, so "
@@ -90,10 +103,10 @@ def prepare(
         excess = (-flat if units.magnitudes else flat) / (1 if error is None else error)
         for part in parts:
             keep[part] = excess[part] <= positive(clip, "clip") * robust_scatter(excess[part])
-        if (clipped := np.count_nonzero(~keep)) > max(MANY_CLIPPED * keep.size, 10):
+        if not curve.states_kind and _may_be_magnitudes(signal, excess, ~keep):
             warn(
-                f"{clipped} of {keep.size} points were clipped as too bright, which is more than "
-                "stray outliers; if the values are magnitudes, pass magnitudes=True"
+                f"{(~keep).sum()} of {keep.size} points were clipped as too bright, which is more "
+                "than stray outliers; if the values are magnitudes, pass magnitudes=True"
             )
 
     name = "mag" if units.magnitudes else "flux"
@@ -102,7 +115,14 @@ def prepare(
     if error is not None:
         columns[f"{name}_err"] = error[keep] << unit
     columns["trend"] = trend[keep] << (units.signal_unit or (u.mag if units.magnitudes else u.one))
+    columns |= {kind: column[keep] for kind, column in labels.items()}
+    if curve.exposure is not None:
+        columns["exposure"] = (np.where(curve.exposure, curve.exposure, np.nan)[keep] * u.day).to(
+            u.s
+        )
     meta = dict(t.meta) if isinstance(t, Table) else {}
+    if not keep.all():
+        meta["n_clipped"] = int((~keep).sum())
     return TimeSeries(time=_as_time(curve, keep), data=columns, meta=meta)
 
 
@@ -140,38 +160,24 @@ def _trend(time: Floats, signal: Floats, in_transit: Mask, window: float | None)
     return level + scale * (np.interp(time, time[used][known], trend[known]) - 1)
 
 
-def _per_row(values: Any, name: str, curve: LightCurve) -> np.ndarray:
-    values = np.asarray(values)
-    if values.shape != (curve.input_size,):
-        raise ValueError(
-            f"{name} needs a value for each of the {curve.input_size} rows, "
-            f"but its shape is {values.shape}"
-        )
-    return values[curve.rows]
-
-
-def _transit_rows(mask: Any, curve: LightCurve) -> Mask:
-    if mask is None:
-        return np.zeros(curve.rows.size, bool)
-    rows = _per_row(mask, "mask", curve)
-    if rows.dtype != bool:
-        raise TypeError(f"mask must be boolean, True in transit, but its type is {rows.dtype}")
-    if rows.all():
-        raise ValueError("mask is True everywhere; it should be True only in transit")
-    return rows
-
-
-def _segment_labels(t: Any, segments: Any, curve: LightCurve) -> np.ndarray:
-    """Each point's segment, counted from 0."""
-    names = t.colnames if isinstance(t, Table) else []
-    if segments is None:
-        found = (column_names.find_named(names, name) for name in SEGMENT_NAMES)
-        segments = next((name for name in found if name), np.zeros(curve.input_size))
+def _labels(t: Any, segments: Any, curve: LightCurve) -> Labels:
+    """The curve's labels, with the user's segments in place of its own."""
     if isinstance(segments, str):
-        if (name := column_names.find_named(names, segments)) is None:
+        table = as_table(t)
+        names = [] if table is None else table.colnames
+        if table is None or (name := column_names.find_named(names, segments)) is None:
             raise ValueError(f"segments={segments!r} is not among the columns {names}")
-        segments = t[name]
-    return np.unique(_per_row(segments, "segments", curve), return_inverse=True)[1]
+        segments = table[name]
+    return curve.labels | {"segment": as_labels(per_row(segments, "segments", curve))}
+
+
+def _may_be_magnitudes(signal: Floats, excess: Floats, clipped: Mask) -> bool:
+    """Whether what was clipped looks like transits the wrong way up, and not like flares."""
+    if clipped.sum() <= max(MANY_CLIPPED * clipped.size, 10) or is_surely_flux(signal):
+        return False
+    steps = np.diff(excess)[clipped[1:] | clipped[:-1]]
+    steps /= np.abs(steps).max()
+    return bool((steps**3).sum() < FLARE_SKEW * (np.abs(steps) ** 3).sum())
 
 
 def _as_time(curve: LightCurve, keep: Mask) -> Time:

@@ -2,43 +2,77 @@
 
 from typing import Any
 
+import astropy.units as u
 import numpy as np
 from astropy.table import Column
 from astropy.time import Time
 from astropy.timeseries import TimeSeries
 
+from .._inputs import joining
 from .._inputs.column_names import find_error, find_signal
+from .._inputs.units import has_zero_point, join_times
 from .brightness import Brightness
 from .curve import Curve, time_order
-from .joining import join_brightness, join_times
-from .times import has_zero_point
 
 
 def build_series(curves: list[Curve]) -> TimeSeries:
     """One file's curve with its other columns, or several joined."""
-    segment = np.repeat(np.arange(len(curves)), [len(curve.rows) for curve in curves])
     if len(curves) == 1:
         time, brightness, levelling = curves[0].time, curves[0].brightness, ""
-        columns = _standard_columns(brightness, segment)
+        columns = _standard_columns(curves, brightness)
         columns |= _other_columns(curves[0], list(columns))
     else:
-        time = join_times(curves)
-        brightness, levelling = join_brightness(curves)
+        time = _join_times(curves)
+        brightness, levelling = _join_brightness(curves)
         order = time_order(time)
         time = time[order]
         columns = {
-            name: column[order] for name, column in _standard_columns(brightness, segment).items()
+            name: column[order] for name, column in _standard_columns(curves, brightness).items()
         }
     meta = _provenance(curves, time, brightness, levelling)
     return TimeSeries(data={"time": time, **columns}, meta=meta, copy=False)
 
 
-def _standard_columns(brightness: Brightness, segment: np.ndarray) -> dict[str, Any]:
+def _join_times(curves: list[Curve]) -> Time:
+    joining.require_alike(
+        [curve.path for curve in curves],
+        [has_zero_point(curve.time) for curve in curves],
+        "{0} has full dates but {1} does not state the zero point of its times; "
+        "choose other columns with time=, or name the column like 'BJD - 2457000'",
+    )
+    return join_times([curve.time for curve in curves])
+
+
+def _join_brightness(curves: list[Curve]) -> tuple[Brightness, str]:
+    """All the measurements, file after file, and how they were brought to one level."""
+    paths = [curve.path for curve in curves]
+    values, errors, units, kinds = zip(*(curve.brightness for curve in curves), strict=True)
+    joining.warn_of_different_targets([curve.raw.keywords for curve in curves], paths)
+    joining.require_alike(
+        paths,
+        kinds,
+        "{0} has magnitudes but {1} has flux; choose alike columns with signal= or magnitudes=",
+    )
+    scales, shifts, method = joining.common_level(values, units, paths, magnitudes=kinds[0])
+    sizes = [len(each) for each in values]
+    scale = np.repeat(scales, sizes)
+    signal = np.concatenate(values) / scale + np.repeat(shifts, sizes)
+    error = joining.join_errors(errors, paths, "error=False")
+    unit = None if method == joining.DIVIDED else units[0]
+    return Brightness(signal, None if error is None else error / scale, unit, kinds[0]), method
+
+
+def _standard_columns(curves: list[Curve], brightness: Brightness) -> dict[str, Any]:
     name = "mag" if brightness.is_magnitude else "flux"
-    columns = {name: Column(brightness.values, unit=brightness.unit)}
+    columns = {name: Column(brightness.values, unit=brightness.unit, copy=False)}
     if brightness.errors is not None:
-        columns[f"{name}_err"] = Column(brightness.errors, unit=brightness.unit)
-    return {**columns, "segment": Column(segment)}
+        columns[f"{name}_err"] = Column(brightness.errors, unit=brightness.unit, copy=False)
+    sizes = [len(curve.rows) for curve in curves]
+    columns |= joining.join_labels([curve.labels for curve in curves], sizes)
+    exposure = joining.join_exposures([curve.exposure for curve in curves], sizes)
+    if exposure is not None:
+        columns["exposure"] = (exposure << u.day).to(u.s)
+    return columns
 
 
 def _other_columns(curve: Curve, standard: list[str]) -> dict[str, Any]:
@@ -46,7 +80,7 @@ def _other_columns(curve: Curve, standard: list[str]) -> dict[str, Any]:
     signal = standard[0]
     others: dict[str, Any] = {}
     for name in curve.raw.table.colnames:
-        if name in curve.columns:
+        if name in curve.columns or (name in curve.labels and name != "segment"):
             continue
         column = curve.raw.table[name][curve.rows]
         if isinstance(column, Column):

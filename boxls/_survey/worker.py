@@ -11,6 +11,7 @@ from typing import Any
 from threadpoolctl import ThreadpoolController
 
 from .._core import BoxFitLS
+from .._inputs.describe import time_system
 from .._reading import read
 from .._reading.preparation import prepare
 from .._results.search_result import SearchResult
@@ -83,12 +84,12 @@ def _signals(result: SearchResult) -> list[dict[str, Any]]:
     """The candidates or, if there are none, the strongest peak, in plain values."""
     table = candidate_table(result._shown, result._units)
     times = table["transit_time"]
-    time_format = times.format if times.value.dtype.kind == "f" else "jd"
+    time_format, time_scale = time_system(times)
     columns = {name: getattr(column, "value", column) for name, column in table.columns.items()}
-    columns["transit_time"] = times.to_value(time_format)
+    columns["transit_time"] = times.to_value(time_format if time_scale else "jd")
     labels = {
         "time_format": time_format,
-        "time_scale": times.scale,
+        "time_scale": time_scale,
         "depth_unit": str(table["depth"].unit),
     }
     return [

@@ -165,7 +165,7 @@ def test_constant_signal(normalization):
         ((range(5), np.ones(5) * 1j), TypeError, "y must hold real numbers"),
         ((np.arange(5).astype("M8[D]"), range(5)), TypeError, "astropy.time.Time"),
         ((range(5),), TypeError, "y is needed"),
-        ((Table({"time": range(5)}),), TypeError, "TimeSeries"),
+        ((Table({"a": range(5), "flux": range(5)}),), ValueError, "found no time"),
         ((np.arange(5) * u.m, range(5)), u.UnitsError, "t is in m"),
         ((range(5), np.arange(5) * u.Jy, 1 * u.s), u.UnitsError, "dy is in s"),
     ],

@@ -3,6 +3,7 @@ import sys
 import astropy.units as u
 import numpy as np
 import pytest
+from astropy.table import Table
 from astropy.time import Time
 from astropy.timeseries import TimeSeries
 from numpy.testing import assert_allclose
@@ -91,3 +92,21 @@ def test_without_wotan(monkeypatch):
 def test_bad_arguments(keywords, message):
     with pytest.raises(ValueError, match=message):
         prepare(T, 1 + NOISE, **keywords)
+
+
+@pytest.mark.parametrize("level", [0, 1, 12, 5000])
+def test_flares_are_not_taken_for_magnitudes(level):
+    flares = 0.05 * np.exp(-(T % 3.3) / 0.05)
+    ready = prepare(T, level + NOISE + flares)
+    assert ready.meta["n_clipped"] == T.size - len(ready) > 50
+
+
+def test_stated_flux_is_not_doubted():
+    y = 12 + NOISE + 0.02 * IN_TRANSIT
+    assert len(prepare(T, y, magnitudes=False)) == len(prepare(T, y * u.Jy)) < 1900
+
+
+def test_difference_flux_in_two_bands_is_not_divided():
+    band = np.where(np.arange(T.size) % 3, "o", "c")
+    table = Table({"t": T, "flux": np.where(band == "o", 50, -3) + NOISE, "band": band})
+    assert_allclose(prepare(table, clip=None)["flux"], NOISE, atol=2e-4)

@@ -130,7 +130,7 @@ def test_format_1_opens(store):
         ("planet.csv", "candidate", 1),
     ]
     assert (table["period"][2], table["depth"][2]) == pytest.approx((2.3, 0.01), rel=0.05)
-    assert (table["time_format"][2], table["time_scale"][2]) == ("jd", "tdb")
+    assert (table["time_format"][2], table["time_scale"][2]) == ("days", "")
 
 
 def test_few_stars_are_in_flight_and_each_has_one_thread(tmp_path, store, monkeypatch):

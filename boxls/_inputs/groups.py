@@ -1,0 +1,53 @@
+"""Points that share a level and a noise: those of one sector, band and instrument."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from astropy.table import Table
+from numpy.typing import NDArray
+
+from .column_names import LABELS, find_all
+
+Labels = dict[str, NDArray[Any]]
+
+
+def find_labels(table: Table) -> Labels:
+    """The table's columns of each kind in `LABELS`, under the name of that kind."""
+    labels = {}
+    for kind, usual in LABELS.items():
+        columns = (table[name] for name in find_all(usual, table.colnames))
+        if (column := next(filter(_holds_labels, columns), None)) is not None:
+            labels[kind] = as_labels(column)
+    return labels
+
+
+def as_labels(column: Any) -> NDArray[Any]:
+    """Whole numbers as they are, and anything else as text, which is empty where masked."""
+    values, masked = np.asarray(column), np.asarray(getattr(column, "mask", False))
+    if values.dtype.kind == "f":
+        masked = masked | ~np.isfinite(values)
+        values = np.where(masked, 0, values)
+        if (values % 1 == 0).all() and (np.abs(values) < 2**53).all():
+            values = values.astype(np.int64)
+    if values.dtype.kind in "iub" and not masked.any():
+        return values
+    text = np.char.decode(values, "latin-1") if values.dtype.kind == "S" else values.astype(str)
+    return np.where(masked, "", np.char.strip(text))
+
+
+def number_groups(columns: Iterable[NDArray[Any]]) -> NDArray[np.intp] | None:
+    """A number from 0 for each combination of labels, or None if there is only one."""
+    group = np.zeros(1, np.intp)
+    for column in columns:
+        values, number = np.unique(column, return_inverse=True)
+        group = np.unique(group * values.size + number, return_inverse=True)[1]
+    return group if group.any() else None
+
+
+def _holds_labels(column: Any) -> bool:
+    """False for a measurement that happens to have such a name, such as a filtered flux."""
+    if not isinstance(column, np.ndarray) or column.ndim != 1:
+        return False
+    values = np.asarray(column)
+    return values.dtype.kind != "f" or bool((values[np.isfinite(values)] % 1 == 0).all())

@@ -1,0 +1,169 @@
+"""Take the columns of a time series, a table or a DataFrame."""
+
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import astropy.units as u
+import numpy as np
+from astropy.table import Table
+from astropy.time import Time
+from astropy.timeseries import BinnedTimeSeries, TimeSeries
+
+from . import column_names
+from .exposure import find_exposure
+from .groups import Labels, find_labels
+from .series import Floats
+from .units import (
+    is_magnitude_unit,
+    numbers,
+    plain_times,
+    unit_of,
+)
+
+# A column with fewer values than this share of its fullest rival's is nearly empty.
+_LEAST_FILLED = 0.5
+
+
+@dataclass(frozen=True)
+class Columns:
+    """The input as the user gave it, with a value for each row."""
+
+    t: Any
+    y: Any
+    dy: Any
+    magnitudes: bool | None  #: None if nothing says whether `y` is flux or magnitudes
+    labels: Labels = field(default_factory=dict)
+    exposure: Floats | None = None  #: in days, with NaN where it is unknown
+
+
+def take_columns(t: Any, y: Any, dy: Any, magnitudes: bool | None) -> Columns:
+    """The columns of one light curve, be it a table or arrays."""
+    if (table := as_table(t)) is not None:
+        return _from_table(table, y, dy, magnitudes)
+    if y is None:
+        raise TypeError("y is needed, unless t is a TimeSeries, a table or a collection of them")
+    return Columns(t, y, dy, _stated_kind(y, "") if magnitudes is None else magnitudes)
+
+
+def as_table(data: Any) -> Table | None:
+    """A table or a DataFrame as a table, and None for anything else."""
+    if isinstance(data, Table):
+        return data
+    if not is_instance(data, "pandas", "DataFrame"):
+        return None
+    # Table.from_pandas would mask NaN, and rows that are masked are dropped without a count.
+    columns = {str(name): _from_pandas(column) for name, column in data.items()}
+    if data.index.nlevels == 1 and column_names.find_time(list(columns)) is None:
+        name = "time" if data.index.dtype.kind == "M" else str(data.index.name)
+        if column_names.find_time([name]):
+            columns[name] = _from_pandas(data.index.to_series())
+    return Table(columns, meta=data.attrs, copy=False)
+
+
+def well_filled(table: Table, names: Sequence[str]) -> list[str]:
+    """Those of the rival columns that are not nearly empty."""
+    if len(names) < 2:
+        return list(names)
+    counts = {name: _count_values(table[name]) for name in names}
+    return [name for name in names if counts[name] >= _LEAST_FILLED * max(counts.values())]
+
+
+def _count_values(column: Any) -> int:
+    present = ~np.broadcast_to(getattr(column, "mask", False), column.shape)
+    if isinstance(column, np.ndarray):
+        values = np.asarray(column)
+        if values.dtype.kind == "f":
+            present = present & np.isfinite(values) & (values != 0)
+        elif values.dtype.kind in "SU":
+            present = present & (np.char.str_len(values) > 0)
+    return int(np.count_nonzero(present))
+
+
+def is_instance(value: Any, module: str, name: str) -> bool:
+    """No such value exists unless the user has imported the module, so it is not imported here."""
+    return isinstance(value, getattr(sys.modules.get(module), name, ()))
+
+
+def _from_pandas(column: Any) -> Any:
+    if column.dtype.kind in "Mm":
+        values = column.to_numpy(f"{column.dtype.kind}8[ns]")  # In UTC, if there is a time zone.
+        return values if column.dtype.kind == "M" else values / np.timedelta64(1, "D") << u.day
+    if column.dtype.kind in "fiu" and not isinstance(column.dtype, np.dtype):
+        return column.to_numpy(float, na_value=np.nan)
+    return column.to_numpy()
+
+
+def _from_table(table: Table, y: Any, dy: Any, magnitudes: bool | None) -> Columns:
+    names = table.colnames
+    time = _time_column(table)
+    if y is None:
+        y = column_names.find_signal(well_filled(table, column_names.signal_names(names)))
+    if y is None:
+        raise ValueError(f"found no flux or magnitude among the columns {names}; name it with y=")
+    name = y if isinstance(y, str) else ""
+    signal = _column(table, y, "y")
+    if name:
+        signal = _without_flagged_zeros(signal, table)
+        dy = column_names.find_error(names, name) if dy is None else dy
+
+    values, unit, _ = plain_times(time)
+    return Columns(
+        time,
+        signal,
+        _column(table, dy, "dy"),
+        _stated_kind(signal, name) if magnitudes is None else magnitudes,
+        find_labels(table),
+        find_exposure(table, table.meta, (unit or u.day).to(u.day, values)),
+    )
+
+
+def _time_column(table: Table) -> Any:
+    if isinstance(table, BinnedTimeSeries):
+        return table.time_bin_center
+    if isinstance(table, TimeSeries):
+        return table.time
+    names = table.colnames
+    name = column_names.find_time(well_filled(table, column_names.time_names(names)))
+    name = name or next((name for name in names if isinstance(table[name], Time)), None)
+    if name is None:
+        raise ValueError(
+            f"found no time among the table's columns {names}; "
+            "call it 'time', or pass the columns themselves as t, y and dy"
+        )
+    column = table[name]
+    if isinstance(column, np.ndarray) and column.dtype.kind == "M":
+        dates = np.asarray(column)
+        missing = np.isnat(dates)
+        time = Time(np.where(missing, np.datetime64("2000-01-01"), dates), scale="utc")
+        if missing.any():
+            time[missing] = np.ma.masked
+        return time.replicate("isot")
+    if isinstance(column, Time) or unit_of(column) or not (unit := column_names.time_unit(name)):
+        return column
+    return numbers(column, "t")[0] << unit
+
+
+def _column(table: Table, name_or_values: Any, argument: str) -> Any:
+    if not isinstance(name_or_values, str):
+        return name_or_values
+    if (name := column_names.find_named(table.colnames, name_or_values)) is None:
+        raise ValueError(f"{argument}={name_or_values!r} is not among the columns {table.colnames}")
+    return table[name]
+
+
+def _without_flagged_zeros(signal: Any, table: Table) -> Any:
+    """TESS has written 0, not NaN, for the flux of flagged cadences."""
+    for flags in column_names.find_all(("quality", "sap_quality"), table.colnames)[:1]:
+        is_placeholder = (numbers(signal, "y")[0] == 0) & (np.asarray(table[flags]) != 0)
+        if is_placeholder.any():
+            return signal * np.where(is_placeholder, np.nan, 1)
+    return signal
+
+
+def _stated_kind(signal: Any, name: str) -> bool | None:
+    unit = unit_of(signal)
+    if is_magnitude_unit(unit) or column_names.is_magnitude_name(name):
+        return True
+    return False if column_names.is_flux_name(name) or unit not in (None, u.one) else None
