@@ -1,14 +1,10 @@
-"""The command's options, and their translation to and from the library's arguments."""
+"""The command's options, and the library's messages in their words."""
 
 import argparse
 import re
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
-
-import astropy.units as u
-
-from .._survey import Settings
 
 EPILOG = """\
 examples:
@@ -33,6 +29,7 @@ OPTION_NAMES = {
     "error=": "--error ",
     "signal=": "--signal ",
     "time=": "--time ",
+    "hdu=": "--hdu ",
     "segments=": "--segments ",
     "minimum_period": "--min-period",
     "maximum_period": "--max-period",
@@ -54,19 +51,13 @@ def in_option_words(message: str) -> str:
     )
 
 
-class _Parser(argparse.ArgumentParser):
-    def convert_arg_line_to_args(self, arg_line: str) -> list[str]:
-        return [arg_line] if arg_line.strip() else []
-
-
 def build_parser() -> argparse.ArgumentParser:
-    parser = _Parser(
+    parser = argparse.ArgumentParser(
         prog="boxls",
         usage="%(prog)s [options] FILE [FILE ...]",
         description="Search light curves for transiting planets.",
         epilog=EPILOG,
         formatter_class=argparse.RawDescriptionHelpFormatter,
-        fromfile_prefix_chars="@",
         allow_abbrev=False,  # An abbreviation would stop working when an option is added.
     )
     add = parser.add_argument
@@ -80,10 +71,12 @@ def build_parser() -> argparse.ArgumentParser:
     add("--version", action="version", version=f"boxls {version('boxls')}")
 
     group = parser.add_argument_group("reading (a column is a name, or a number from 0)")
-    group.add_argument("--time", type=_column, metavar="COLUMN")
-    group.add_argument("--signal", type=_column, metavar="COLUMN", help="the flux or magnitude")
+    group.add_argument("--time", type=_name_or_number, metavar="COLUMN")
+    group.add_argument(
+        "--signal", type=_name_or_number, metavar="COLUMN", help="the flux or magnitude"
+    )
     add = group.add_mutually_exclusive_group().add_argument
-    add("--error", type=_column, metavar="COLUMN")
+    add("--error", type=_name_or_number, metavar="COLUMN")
     add(
         "--no-errors",
         dest="error",
@@ -99,6 +92,9 @@ def build_parser() -> argparse.ArgumentParser:
         action="store_const",
         const=False,
         help="larger values are brighter",
+    )
+    group.add_argument(
+        "--hdu", type=_name_or_number, help="the table of a FITS file, by name or number"
     )
     group.add_argument("--join", action="store_true", help="the files are all of one star")
 
@@ -172,28 +168,7 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
-def settings_from(options: argparse.Namespace) -> Settings:
-    def in_units(value: Any, unit: u.UnitBase) -> Any:
-        return None if value is None else value * unit
-
-    return Settings(
-        read={name: getattr(options, name) for name in ("time", "signal", "error", "magnitudes")},
-        prepare={"window": in_units(options.detrend, u.day), "segments": options.segments},
-        periodogram={
-            "duty_cycle": options.duty_cycle,
-            "duration": in_units(options.duration, u.hour),
-            "stellar_density": options.stellar_density,
-        },
-        search={
-            "minimum_period": in_units(options.min_period, u.day),
-            "maximum_period": in_units(options.max_period, u.day),
-            "max_signals": options.max_signals,
-            "false_alarm_threshold": options.threshold,
-        },
-    )
-
-
-def _column(text: str) -> int | str:
+def _name_or_number(text: str) -> int | str:
     return int(text) if text.isdecimal() else text
 
 

@@ -7,6 +7,8 @@ from pathlib import Path
 import numpy as np
 from astropy.table import Table
 
+from .._survey.writing import replacing
+
 FORMATS = {".ecsv": "ascii.ecsv", ".csv": "ascii.csv", ".fits": "fits"}
 
 
@@ -30,9 +32,8 @@ def write_table(table: Table, path: Path) -> None:
         for name in table.colnames:
             if table[name].dtype.kind == "U":
                 table[name] = np.char.encode(table[name], "ascii", "backslashreplace")
-    partial = path.with_name(f"{path.name}.part")  # A failure must not spoil an older table.
-    table.write(partial, format=kind, overwrite=True)
-    partial.replace(path)
+    with replacing(path) as partial:
+        table.write(partial, format=kind, overwrite=True)
 
 
 def screen_lines(table: Table) -> list[str]:

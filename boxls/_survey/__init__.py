@@ -1,11 +1,10 @@
 """Searching many stars.
 
-`settings` checks and records what is asked, `worker` searches one star, `scheduling` keeps an
-executor supplied, `store` keeps the outcomes, and `survey` is the public face.
+`settings` checks and records what is asked, and `worker` searches one star. `running` takes the
+stars through local `processes` or the user's `executors` into the `store`, from which come the
+`tables`. `survey` is the public face.
 """
 
-from .settings import Settings
-from .survey import Survey, run_survey, search_many
-from .worker import Outcome
+from .survey import Survey, search_many
 
-__all__ = ["Outcome", "Settings", "Survey", "run_survey", "search_many"]
+__all__ = ["Survey", "search_many"]

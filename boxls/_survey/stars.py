@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
+from .._runtime.text import printable
+
 
 @dataclass(frozen=True)
 class Star:
@@ -45,8 +47,3 @@ def inert_name(path: str) -> str:
     """The same path, in a form that no spreadsheet takes for a formula, number or comment."""
     is_plain = path[:1].isalpha() or os.path.isabs(path) or path.startswith(("./", "../"))
     return printable(path if is_plain else f"./{path}")
-
-
-def printable(text: str) -> str:
-    """Spell out line breaks, terminal controls and bytes that are not UTF-8."""
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)

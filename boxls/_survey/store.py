@@ -63,6 +63,9 @@ class Store:
         about = [outcome.star.name, outcome.status, outcome.message, outcome.summary]
         slots = ", ".join("?" * (2 + len(SIGNAL_COLUMNS)))
         with self._connection:
+            execute("BEGIN IMMEDIATE")
+            if outcome.status == "error" and self.is_done(outcome.star):
+                return  # Another run has searched it meanwhile.
             execute("DELETE FROM signals WHERE key = ?", [key])
             execute("REPLACE INTO stars VALUES (?, ?, ?, ?, ?, ?)", [key, *about, _BOXLS_VERSION])
             for number, signal in enumerate(outcome.signals, start=1):
@@ -81,14 +84,18 @@ class Store:
 
 
 @contextmanager
-def open_store(path: Path, settings: dict[str, Any] | None = None) -> Iterator[Store]:
-    """With `settings`, make the store if there is none, and refuse one that has other settings."""
-    if not (
+def open_store(path: Path | None, settings: dict[str, Any] | None = None) -> Iterator[Store]:
+    """With `settings`, make the store if there is none, and refuse one that has other settings.
+
+    Without a path, the store is in memory.
+    """
+    if path and not (
         path.is_file() or (settings is not None and path.parent.is_dir() and not path.exists())
     ):
         raise FileNotFoundError(f"{path} is not a survey's file, nor a place where one can be made")
     try:
-        with closing(sqlite3.connect(path, timeout=60)) as connection:
+        location = path.absolute() if path else ":memory:"
+        with closing(sqlite3.connect(location, timeout=60)) as connection:
             if settings is not None:
                 _create_if_empty(connection, settings)
             _check_format(connection, path)
@@ -111,14 +118,14 @@ def _create_if_empty(connection: sqlite3.Connection, settings: dict[str, Any]) -
             connection.execute("INSERT INTO settings VALUES (?)", [json.dumps(settings)])
 
 
-def _check_format(connection: sqlite3.Connection, path: Path) -> None:
+def _check_format(connection: sqlite3.Connection, path: Path | None) -> None:
     if connection.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
         raise ValueError(f"{path} is not a boxls survey")
     if (found := connection.execute("PRAGMA user_version").fetchone()[0]) != FORMAT_VERSION:
         raise ValueError(f"{path} has format {found}, which needs a newer boxls")
 
 
-def _require_same(stored: dict[str, Any], wanted: dict[str, Any], path: Path) -> None:
+def _require_same(stored: dict[str, Any], wanted: dict[str, Any], path: Path | None) -> None:
     changes = [
         f"{name} was {stored.get(name, 'the default')!s:.80} "
         f"and is now {wanted.get(name, 'the default')!s:.80}"

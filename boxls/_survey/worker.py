@@ -1,14 +1,11 @@
-"""Search one star. This runs in the workers, and returns only a few numbers."""
+"""Search one star. This runs in the workers, which write no files."""
 
+import io
 import os
 import socket
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
 from dataclasses import dataclass, field
-from functools import cache
-from pathlib import Path
 from typing import Any
-
-from threadpoolctl import ThreadpoolController
 
 from .._core import BoxFitLS
 from .._inputs.describe import time_system
@@ -16,10 +13,12 @@ from .._reading import read
 from .._reading.preparation import prepare
 from .._results.search_result import SearchResult
 from .._results.table import candidate_table
-from .._runtime.config import one_thread
-from .._runtime.warning import collect_warnings
+from .._runtime.config import conf, one_thread
+from .._runtime.text import printable
+from .._runtime.warning import collect_warnings, warn
+from .confinement import numba_in_one_thread, process_state
 from .settings import Settings
-from .stars import Star, printable
+from .stars import Star
 
 
 @dataclass(frozen=True)
@@ -29,15 +28,20 @@ class Outcome:
     message: str  #: the error, or the warnings
     summary: str = ""  #: which columns were read
     signals: list[dict[str, Any]] = field(default_factory=list)
+    figure: bytes = b""  #: a PNG
 
     @classmethod
     def failure(cls, star: Star, error: BaseException) -> "Outcome":
-        is_expected = isinstance(error, ValueError | OSError)
-        return cls(
-            star,
-            "error",
-            printable(str(error) if is_expected else f"{type(error).__name__}: {error}"),
-        )
+        return cls(star, "error", printable(_cause(error)))
+
+
+def _cause(error: BaseException) -> str:
+    is_expected = isinstance(error, ValueError | OSError)
+    return str(error) if is_expected else f"{type(error).__name__}: {error}"
+
+
+def join_notes(*notes: str) -> str:
+    return printable(" | ".join(dict.fromkeys(filter(None, notes))))
 
 
 def this_process() -> tuple[str, int]:
@@ -49,35 +53,44 @@ class Job:
     """What is done to every star."""
 
     settings: Settings
-    figures: Path | None
+    draws: bool
     shares_cores: bool  #: whether other stars are being searched at the same time
     origin: tuple[str, int] = field(default_factory=this_process)
+    configuration: dict[str, Any] = field(
+        default_factory=lambda: {name: getattr(conf, name) for name in conf}
+    )
 
     def __call__(self, star: Star) -> Outcome:
         with ExitStack() as stack:
             messages = stack.enter_context(collect_warnings())
             if self.shares_cores:
                 stack.enter_context(one_thread())
-                # The limit holds for a whole process, so the user's own is left alone.
-                if this_process() != self.origin:
-                    stack.enter_context(_thread_pools().limit(limits=1))
+            if this_process() != self.origin:  # The user's own process is left alone.
+                quiet = {"progress_bar": False} if self.shares_cores else {}
+                stack.enter_context(
+                    process_state.changed(self.configuration | quiet, self.shares_cores)
+                )
             try:
-                series = read(list(star.paths), **self.settings.read)
-                ready = prepare(series, **self.settings.prepare_arguments)
-                result = BoxFitLS(ready, **self.settings.periodogram).search(**self.settings.search)
-                if self.figures:
-                    _save_figure(result, star, self.figures)
-                signals = _signals(result)
+                return self._search(star, messages)
             except Exception as error:  # One star must not end the survey.
                 return Outcome.failure(star, error)
-        status = "candidate" if result.candidates else "none"
-        notes = printable(" | ".join(dict.fromkeys(messages)))
-        return Outcome(star, status, notes, printable(series.meta["read_summary"]), signals)
 
-
-@cache
-def _thread_pools() -> ThreadpoolController:
-    return ThreadpoolController()
+    def _search(self, star: Star, messages: list[str]) -> Outcome:
+        settings = self.settings
+        series = read(list(star.paths), **settings.read)
+        detrends = settings.prepare.get("window") is not None
+        with numba_in_one_thread() if detrends and self.shares_cores else nullcontext():
+            ready = prepare(series, **settings.prepare_arguments)
+        result = BoxFitLS(ready, **settings.periodogram).search(**settings.search)
+        figure = _figure(result, star) if self.draws else b""
+        return Outcome(
+            star,
+            "candidate" if result.candidates else "none",
+            join_notes(*messages),
+            printable(series.meta["read_summary"]),
+            _signals(result),
+            figure=figure,
+        )
 
 
 def _signals(result: SearchResult) -> list[dict[str, Any]]:
@@ -98,8 +111,11 @@ def _signals(result: SearchResult) -> list[dict[str, Any]]:
     ]
 
 
-def _save_figure(result: SearchResult, star: Star, folder: Path) -> None:
-    path = folder / star.figure_name
-    partial = path.with_suffix(".part")  # A kill must not leave half a figure under its name.
-    result._save_figure(star.name, partial)
-    partial.replace(path)
+def _figure(result: SearchResult, star: Star) -> bytes:
+    png: Any = io.BytesIO()
+    try:
+        result._save_figure(star.name, png)
+    except Exception as error:  # The result is worth more than its picture.
+        warn(f"the figure could not be drawn: {_cause(error)}")
+        return b""
+    return png.getvalue()

@@ -1,4 +1,6 @@
+import os
 import shutil
+import subprocess
 import sys
 
 import numpy as np
@@ -8,7 +10,9 @@ from curves import transit
 
 import boxls
 from boxls._command import main
+from boxls._command.lists import expand_lists
 from boxls._command.options import in_option_words
+from boxls._survey.stars import Star
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 
@@ -60,6 +64,76 @@ def test_a_bad_file_does_not_stop_the_rest(run, star_files, tmp_path):
     assert code == 1
     assert "candidate" in out
     assert "error: missing.csv" in err
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize(
+    "encoding",
+    ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "cp850"],
+)
+def test_lists_in_any_encoding(run, tmp_path, encoding, ending):
+    names = ["a b.csv", "étoile.csv", "missing.csv"]
+    for name in names[:2]:
+        (tmp_path / name).touch()
+    lines = ['"a b.csv" ', "", *names[1:], "--join", ""]
+    (tmp_path / "list.txt").write_bytes(ending.join(lines).encode(encoding))
+    assert expand_lists(["x.csv", "@list.txt"]) == ["x.csv", *names, "--join"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems forbid such names")
+def test_a_list_may_name_a_file_that_is_not_utf_8(run, star_files, tmp_path):
+    star_files[0].rename(os.fsdecode(b"\xe9toile.csv"))
+    (tmp_path / "list.txt").write_bytes(b"\xe9toile.csv\n")
+    code, out, _ = run("@list.txt")
+    assert (code, out.count("candidate")) == (0, 1)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [(b"@list.txt", "includes itself"), (b"SIMPLE\0\0", "not text"), (b"@no.txt", "No such file")],
+)
+def test_bad_lists(run, tmp_path, content, message):
+    (tmp_path / "list.txt").write_bytes(content)
+    code, _, err = run("@list.txt")
+    assert code == 2
+    assert message in err
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="a closed pipe is another error there")
+@pytest.mark.parametrize(("output", "expected"), [(["-o", "out.csv"], 0), ([], 2)])
+def test_status_0_means_that_results_were_written(star_files, tmp_path, output, expected):
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [sys.executable, "-m", "boxls", *star_files[:2], *output]
+    code = subprocess.call(command, cwd=tmp_path, stdout=writer, stderr=writer)
+    os.close(writer)
+    assert code == expected
+    assert not output or len(Table.read(tmp_path / "out.csv")) == 2
+
+
+def test_a_full_disk_leaves_no_partial_file_and_shows_the_result(star_files, tmp_path):
+    resource = pytest.importorskip("resource")
+    (tmp_path / "out.fits").write_text("older")
+    options = ["-o", "out.fits", "--overwrite", "--figures", "plots"]
+    done = subprocess.run(
+        [sys.executable, "-m", "boxls", star_files[0], *options],
+        cwd=tmp_path,
+        capture_output=True,
+        text=True,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (5000, 5000)),
+    )
+    assert done.returncode == 2
+    assert "candidate" in done.stdout
+    assert "out.fits could not be written" in done.stderr
+    assert (tmp_path / "out.fits").read_text() == "older"
+    assert list(tmp_path.rglob("*.p*")) == []
+
+
+def test_a_lost_figure_is_not_success(run, star_files, tmp_path):
+    (tmp_path / "plots" / Star.from_paths("star0.csv").figure_name).mkdir(parents=True)
+    code, out, err = run("star0.csv", "--figures", "plots")
+    assert (code, out.count("candidate")) == (2, 1)
+    assert "1 figures could not be saved" in err
 
 
 def test_options_reach_the_search(run):

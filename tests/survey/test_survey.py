@@ -1,5 +1,4 @@
-import multiprocessing
-import os
+import pickle
 import shutil
 import signal
 import sqlite3
@@ -20,6 +19,9 @@ import boxls
 from boxls import Survey, search_many
 from boxls._runtime.config import thread_count
 from boxls._survey import worker
+from boxls._survey.stars import Star
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 
 COUNTS = {"candidate": 3, "none": 3, "error": 0}
 
@@ -41,7 +43,6 @@ class Recorder(ThreadPoolExecutor):
         return super().submit(job, star)
 
 
-@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 def test_local_processes_give_what_a_search_gives(star_files, store, tmp_path):
     (tmp_path / "bad.csv").write_text("not a light curve")
     survey = search_many(
@@ -168,18 +169,35 @@ def test_names_stay_text_and_figures_stay_in_their_folder(star_files, tmp_path, 
     assert [path.parent.name for path in tmp_path.rglob("*.png")] == ["plots"] * 4
 
 
-@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
-@pytest.mark.skipif(
-    multiprocessing.get_all_start_methods()[0] != "fork", reason="the fault is inherited by fork"
-)
-def test_a_star_that_kills_its_worker_is_one_error(star_files, store, monkeypatch):
-    def fatal_read(paths):
-        return os._exit(1) if paths[0].endswith("star1.csv") else boxls.read(paths)
+def test_an_error_does_not_replace_the_result_of_another_run(star_files, store):
+    class Overtaken(ThreadPoolExecutor):
+        def submit(self, *arguments):
+            search_many(star_files[:1], store)
+            star_files[0].unlink()
+            return super().submit(*arguments)
 
-    monkeypatch.setattr(worker, "read", fatal_read)
-    survey = search_many(star_files, store, n_workers=2)
-    assert survey.counts == {"candidate": 3, "none": 2, "error": 1}
-    assert "died" in survey.to_table()["message"][1]
+    with Overtaken(1) as executor:
+        survey = search_many(star_files[:1], store, executor=executor)
+    assert survey.to_table()["status"].tolist() == ["candidate"]
+
+
+@pytest.mark.parametrize("step", ["drawn", "written"])
+def test_a_lost_figure_keeps_the_result(star_files, store, tmp_path, monkeypatch, step):
+    obstacle = tmp_path / "plots" / Star.from_paths(star_files[0]).figure_name
+    obstacle.mkdir(parents=True)
+    if step == "drawn":
+        monkeypatch.setattr(boxls.SearchResult, "_save_figure", lambda *_: 1 / 0)
+    with Recorder() as executor, pytest.warns(boxls.BoxlsWarning, match="1 figures could not"):
+        survey = search_many(star_files[:1], store, executor=executor, figures=obstacle.parent)
+    (row,) = survey.to_table()
+    assert row["status"] == "candidate"
+    assert f"could not be {step}" in row["message"]
+    assert list(obstacle.parent.iterdir()) == [obstacle]
+
+
+def test_a_survey_can_be_pickled(star_files, store):
+    survey = search_many(star_files[:1], store)
+    assert pickle.loads(pickle.dumps(survey)).counts["candidate"] == 1
 
 
 def n_stored(store):

@@ -1,0 +1,110 @@
+"""Search the command's files as a survey, and report on each."""
+
+import argparse
+import logging
+import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+import astropy.units as u
+
+from .._runtime.warning import BoxlsWarning
+from .._survey.running import Run
+from .._survey.settings import Settings
+from .._survey.store import open_store
+from .._survey.tables import signal_table
+from .._survey.worker import Outcome
+from .options import in_option_words
+from .output import check_output, screen_lines, write_table
+from .terminal import show, tell
+
+CONNECT_SECONDS = 10
+
+
+def search_files(options: argparse.Namespace) -> bool:
+    """Whether every star was searched. What cannot be written raises, once the rest is."""
+    settings = _settings(options)
+    if options.output:
+        check_output(options.output, options.overwrite)
+        kept = [*options.files, *filter(None, [options.store])]
+        if options.output.resolve() in (Path(path).resolve() for path in kept):
+            raise ValueError(f"--output would replace {options.output}, which this run needs")
+    stars = [options.files] if options.join else options.files
+
+    with ExitStack() as stack:
+        stack.enter_context(warnings.catch_warnings(action="always", category=BoxlsWarning))
+        warnings.showwarning = lambda message, *_, **__: tell(f"boxls: warning: {message}")
+        client = stack.enter_context(_connect(options.scheduler)) if options.scheduler else None
+        run = Run(stars, settings, client, options.workers, options.figures)
+        store = stack.enter_context(open_store(options.store, settings.as_json()))
+        statuses = []
+        for outcome in stack.enter_context(closing(run.outcomes(store))):
+            _report(outcome, f"[{run.n_done}/{len(stars)}]")
+            statuses.append(outcome.status)
+        if n_skipped := len(stars) - len(statuses):
+            tell(f"{n_skipped} stars were in the store already, and were skipped")
+        table = signal_table(store)
+
+    try:
+        if options.output:
+            write_table(table, options.output)
+    finally:  # The results are shown even if they cannot be saved.
+        try:
+            show("\n".join(screen_lines(table)))
+        except BrokenPipeError:
+            if not (options.output or options.store):
+                raise
+    if run.n_lost_figures:
+        raise OSError(f"{run.n_lost_figures} figures could not be saved")
+    return "error" not in statuses
+
+
+def _settings(options: argparse.Namespace) -> Settings:
+    def in_units(value: Any, unit: u.UnitBase) -> Any:
+        return None if value is None else value * unit
+
+    reading = ("time", "signal", "error", "magnitudes", "hdu")
+    return Settings(
+        read={name: value for name in reading if (value := getattr(options, name)) is not None},
+        prepare={"window": in_units(options.detrend, u.day), "segments": options.segments},
+        periodogram={
+            "duty_cycle": options.duty_cycle,
+            "duration": in_units(options.duration, u.hour),
+            "stellar_density": options.stellar_density,
+        },
+        search={
+            "minimum_period": in_units(options.min_period, u.day),
+            "maximum_period": in_units(options.max_period, u.day),
+            "max_signals": options.max_signals,
+            "false_alarm_threshold": options.threshold,
+        },
+    )
+
+
+@contextmanager
+def _connect(address: str) -> Iterator[Any]:
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise ImportError("--scheduler needs Dask: run 'pip install dask[distributed]'") from error
+    with ExitStack() as stack:
+        log = logging.getLogger("distributed.client")  # It logs a lost scheduler as tracebacks.
+        stack.callback(log.setLevel, log.level)
+        log.setLevel(logging.CRITICAL)
+        try:
+            client = stack.enter_context(Client(address, timeout=CONNECT_SECONDS))
+        except OSError as error:
+            raise ConnectionError(f"no Dask scheduler answers at {address}") from error
+        yield client
+
+
+def _report(outcome: Outcome, counter: str) -> None:
+    star = outcome.star
+    if outcome.summary:
+        tell(f"{counter} {outcome.summary}")
+    if outcome.message:
+        kind = "error" if outcome.status == "error" else "warning"
+        message = in_option_words(outcome.message.removeprefix(f"{star.paths[0]}: "))
+        tell(f"{counter} {kind}: {star.name}: {message}")

@@ -1,0 +1,85 @@
+"""Take stars through the workers and into the store."""
+
+import os
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import closing
+from dataclasses import dataclass, replace
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any
+
+from .._runtime.arguments import count_of
+from .._runtime.config import usable_cores
+from .executors import check_executor, run_on_executor
+from .processes import run_in_processes
+from .settings import Settings
+from .stars import Star
+from .store import Store
+from .worker import Job, Outcome, join_notes
+from .writing import replacing
+
+MAX_WORKERS = 100_000
+
+
+@dataclass
+class Run:
+    """One pass over the stars. Its arguments are checked before any store is made."""
+
+    stars: Iterable[Any]
+    settings: Settings
+    executor: Any
+    n_workers: int | None
+    figures: str | os.PathLike[str] | None
+    n_done: int = 0  #: stars finished or skipped so far
+    n_lost_figures: int = 0
+
+    def __post_init__(self) -> None:
+        if isinstance(self.stars, str | bytes | os.PathLike):
+            raise TypeError("stars must be a list of paths, not one path")
+        if self.n_workers is not None:
+            count_of(self.n_workers, "n_workers", MAX_WORKERS)
+        check_executor(self.executor)
+
+    def outcomes(self, store: Store) -> Generator[Outcome, None, None]:
+        """Each outcome, once it is stored."""
+        folder = None if self.figures is None else Path(self.figures).expanduser().absolute()
+        if folder:
+            folder.mkdir(parents=True, exist_ok=True)
+        in_flight: set[bytes] = set()
+
+        def wanted() -> Iterator[Star]:
+            for star in map(Star.from_paths, self.stars):
+                if star.key in in_flight or store.is_done(star):
+                    self.n_done += 1
+                else:
+                    in_flight.add(star.key)
+                    yield star
+
+        with closing(self._search(wanted())) as searched:
+            for outcome in searched:
+                if folder and outcome.status != "error":
+                    outcome = self._save_figure(outcome, folder)
+                store.add(outcome)
+                in_flight.remove(outcome.star.key)
+                self.n_done += 1
+                yield outcome
+
+    def _search(self, stars: Iterator[Star]) -> Generator[Outcome, None, None]:
+        first = list(islice(stars, 2))
+        # A lone star gets all the cores.
+        is_alone = len(first) < 2 and self.executor is None and self.n_workers is None
+        job = Job(self.settings, draws=self.figures is not None, shares_cores=not is_alone)
+        if self.executor is None:
+            return run_in_processes(job, chain(first, stars), self.n_workers or usable_cores())
+        return run_on_executor(self.executor, job, chain(first, stars), self.n_workers)
+
+    def _save_figure(self, outcome: Outcome, folder: Path) -> Outcome:
+        if outcome.figure:
+            try:
+                with replacing(folder / outcome.star.figure_name) as partial:
+                    partial.write_bytes(outcome.figure)
+                return outcome
+            except OSError as error:
+                outcome = replace(outcome, message=join_notes(outcome.message, str(error)))
+        self.n_lost_figures += 1
+        return outcome
