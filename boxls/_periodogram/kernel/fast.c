@@ -2,6 +2,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "polish.h"
 #include "scan.h"
 #include "tree.h"
 
@@ -30,25 +31,42 @@ static int nearest_width(double q, int n_bins)
     return width < 1 ? 1 : width < n_bins ? width : n_bins - 1;
 }
 
+/* The scan halves the profile until three bins make the longest box, so it must halve that far. */
+static int bins_for_range(double q_min, double q_max)
+{
+    int n_bins = bins_for(q_min);
+    while (4 * (n_bins & -n_bins) <= q_max * n_bins)
+        n_bins += n_bins & -n_bins;
+    return n_bins;
+}
+
 bool fast_spectrum(const Loops *loops, const Series *series, const Trials *trials)
 {
     const Rules rules = {(float)series->min_weight, series->both_signs ? -INFINITY : 0};
     Tree tree = {.loops = loops, .series = series};
+    Batch batch = {.rules = rules, .scores = trials->score};
+    Limits limits = {.rules = rules};
     float *workspace = NULL;
     bool ok = true;
     for (ptrdiff_t i = 0; i < trials->size && !*trials->stop; i++) {
-        int n_bins = bins_for(trials->q_min[i]);
-        if (n_bins != tree.n_bins) {
-            free(workspace);
-            workspace = malloc(scan_workspace_size(n_bins) * sizeof *workspace);
-            ok = workspace && tree_build(&tree, n_bins);
-            if (!ok)
-                break;
+        double q_min = trials->q_min[i], q_max = trials->q_max[i];
+        if (i == 0 || q_min != trials->q_min[i - 1] || q_max != trials->q_max[i - 1]) {
+            int n_bins = bins_for_range(q_min, q_max);
+            limits.min_width = (float)nearest_width(q_min, n_bins);
+            limits.max_width = (float)nearest_width(q_max, n_bins);
+            if (n_bins != tree.n_bins) {
+                free(workspace);
+                workspace = levels_workspace(n_bins);
+                ok = workspace && tree_build(&tree, n_bins);
+            }
         }
-        trials->score[i] = scan_profile(loops, tree_fold(&tree, trials->frequency[i]), n_bins,
-                                        nearest_width(trials->q_min[i], n_bins),
-                                        nearest_width(trials->q_max[i], n_bins), rules, workspace);
+        const Profile *profile = ok ? tree_fold(&tree, trials->frequency[i]) : NULL;
+        ok = profile != NULL;
+        if (!ok)
+            break;
+        polish_later(&batch, profile, scan_profile(loops, profile, &limits, workspace), &limits);
     }
+    polish_now(&batch);
     free(workspace);
     tree_free(&tree);
     return ok;

@@ -33,3 +33,55 @@ LOOP(void, halve)(float *restrict coarse, const float *restrict fine, int size)
         _mm256_storeu_ps(coarse + i, _mm256_castpd_ps(ordered));
     }
 }
+
+/* Eight Words as sums over pairs of them: s, s, r, r in each half of the register. */
+LOOP(inline __m256i, add_word_pairs)(const Word *words)
+{
+    const __m256i s_then_r = _mm256_broadcastsi128_si256(
+        _mm_setr_epi8(2, 3, 6, 7, 10, 11, 14, 15, 0, 1, 4, 5, 8, 9, 12, 13));
+    __m256i sorted = _mm256_shuffle_epi8(_mm256_loadu_si256((const __m256i *)words), s_then_r);
+    return _mm256_madd_epi16(sorted, _mm256_set1_epi16(1));
+}
+
+/* From two registers of s, s, r, r. */
+LOOP(inline void, store_apart)(float *s, float *r, __m256i a, __m256i b, __m256i order, Bin unit)
+{
+    __m256i all_s = _mm256_permutevar8x32_epi32(_mm256_unpacklo_epi64(a, b), order);
+    __m256i all_r = _mm256_permutevar8x32_epi32(_mm256_unpackhi_epi64(a, b), order);
+    _mm256_storeu_ps(s, _mm256_mul_ps(_mm256_cvtepi32_ps(all_s), _mm256_set1_ps(unit.s)));
+    _mm256_storeu_ps(r, _mm256_mul_ps(_mm256_cvtepi32_ps(all_r), _mm256_set1_ps(unit.r)));
+}
+
+/* From two registers of s, s, r, r over pairs, one of the same over fours. */
+LOOP(inline __m256i, add_pairs_again)(__m256i a, __m256i b)
+{
+    __m256 x = _mm256_castsi256_ps(a), y = _mm256_castsi256_ps(b);
+    __m256i even = _mm256_castps_si256(_mm256_shuffle_ps(x, y, _MM_SHUFFLE(2, 0, 2, 0)));
+    __m256i odd = _mm256_castps_si256(_mm256_shuffle_ps(x, y, _MM_SHUFFLE(3, 1, 3, 1)));
+    return _mm256_shuffle_epi32(_mm256_add_epi32(even, odd), _MM_SHUFFLE(3, 1, 2, 0));
+}
+
+LOOP(void, coarsen)(float *restrict s, float *restrict r, int n_bins, const Parts *parts, Bin unit,
+                    int level)
+{
+    for (int first = 0; first < n_bins; first += BLOCK) {
+        __m256i sum[BLOCK / 8];
+        const Word *block = (const Word *)parts->profiles[0] + rotated(parts, 0, first, n_bins);
+        for (int i = 0; i < BLOCK / 8; i++)
+            sum[i] = NAMED(add_word_pairs)(block + 8 * i);
+        for (int c = 1; c < parts->count; c++) {
+            block = (const Word *)parts->profiles[c] + rotated(parts, c, first, n_bins);
+            for (int i = 0; i < BLOCK / 8; i++)
+                sum[i] = _mm256_add_epi32(sum[i], NAMED(add_word_pairs)(block + 8 * i));
+        }
+        if (level == 1) {
+            const __m256i order = _mm256_setr_epi32(0, 1, 4, 5, 2, 3, 6, 7);
+            NAMED(store_apart)(s + first / 2, r + first / 2, sum[0], sum[1], order, unit);
+            NAMED(store_apart)(s + first / 2 + 8, r + first / 2 + 8, sum[2], sum[3], order, unit);
+        } else {
+            const __m256i order = _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7);
+            NAMED(store_apart)(s + first / 4, r + first / 4, NAMED(add_pairs_again)(sum[0], sum[1]),
+                               NAMED(add_pairs_again)(sum[2], sum[3]), order, unit);
+        }
+    }
+}

@@ -1,34 +1,29 @@
-/* A folded profile at several resolutions, and the boxes in it. */
+/* Ever coarser copies of a folded profile. */
 #ifndef BOXLS_LEVELS_H
 #define BOXLS_LEVELS_H
 
-#include "loops.h"
+#include "profile.h"
 
-/* The profile with bins 2^level times as wide. */
+#define MAX_LEVELS 24
+
+/* Level l has bins 2^l times as wide as the profile's. It can be read in whole vectors, as it is
+ * followed by a copy of its first bins, which also serves the boxes that wrap. */
 typedef struct {
     const float *s, *r;
-    int size, stride;
+    int size;
 } Level;
 
-typedef struct {
-    int level, start, width;
-    float s, r, score;
-} Box;
-
-typedef struct {
-    int min_width, max_width; /* in bins of level 0 */
-    Rules rules;
-} Limits;
-
-/* `index` may be up to one turn outside the level. */
-static inline Bin bin_at(const Level *level, int index)
+static inline int whole_vectors(int size)
 {
-    index += index < 0 ? level->size : 0;
-    index -= index >= level->size ? level->size : 0;
-    return (Bin){level->s[index * level->stride], level->r[index * level->stride]};
+    return (size + VECTOR - 1) & -VECTOR;
 }
 
-/* The score of a box once its edges are placed as finely as the profile allows. */
-float polish(const Level *levels, Box box, const Limits *limits);
+/* Room for build_levels, which the caller frees; NULL if memory runs out. */
+float *levels_workspace(int n_bins);
+
+/* Fill in levels[finest], and the following ones up to levels[coarsest] or the first of odd
+ * size. `finest` is 1 or 2, or else both are 0. Returns the index of the last. */
+int build_levels(const Loops *loops, const Profile *profile, int finest, int coarsest,
+                 float *workspace, Level *levels);
 
 #endif

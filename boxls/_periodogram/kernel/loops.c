@@ -4,6 +4,7 @@
 /* Points whose bins are found at once; their indices stay in the first-level cache. */
 #define FOLD_BATCH 256
 #define FOLD_STREAMS 4
+#define FOLD_GROUP 32
 
 /* Even sampling gives round phases. This keeps them off the edges of bins, where round-off
  * would pick the bin. */
@@ -28,21 +29,16 @@ static inline double fraction(double cycles)
 /* Good enough to pick the winner, whose score is then worked out properly. Raising the 1
  * keeps round-off in r from dividing by zero. The division is cheaper than comparing cross
  * products, whose branch would mispredict at every new best. */
-static inline float rough_score(float s, float r, Rules rules)
+static inline int32_t rough_key(float s, float r, float min_signal, float min_weight)
 {
-    float signal = s > rules.min_signal ? s : rules.min_signal;
-    float score = signal * signal / (r * (ONE_AND_A_BIT - r));
-    return r >= rules.min_weight ? score : 0;
+    float signal = s > min_signal ? s : min_signal;
+    int32_t key = key_of(signal * signal / (r * (ONE_AND_A_BIT - r)), 0);
+    return key & -(int32_t)(r >= min_weight);
 }
 
 static inline void add_to(Bin *bin, Bin pair)
 {
     *bin = (Bin){bin->s + pair.s, bin->r + pair.r};
-}
-
-static inline const Bin *block_at(const Bin *profile, int start, int n_bins)
-{
-    return profile + (start < n_bins ? start : start - n_bins);
 }
 
 #define LOOP(type, name) TARGET static type NAMED(name)

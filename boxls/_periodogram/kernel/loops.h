@@ -6,10 +6,14 @@
 
 #include "kernel.h"
 
-/* Loops run over whole blocks, so they need no scalar tail. A block of bins fills eight AVX2
- * registers. Every profile is followed by a copy of its first block, so a block may start at
- * any bin without wrapping. */
+/* Loops run over whole blocks, so they need no scalar tail. A block of Bins fills eight AVX2
+ * registers, as do two blocks of Words. Every profile is followed by a copy of that many of its
+ * first bytes, so a block may start at any bin without wrapping. */
 #define BLOCK 32
+#define WRAP_BYTES (BLOCK * sizeof(Bin))
+
+/* Coarser copies of a profile are read in whole vectors of this many floats. */
+#define VECTOR 8
 
 #define MAX_CHILDREN 16
 
@@ -25,11 +29,24 @@
 #if defined(__GNUC__)
 #define PRAGMA(text) _Pragma(#text)
 #define UNROLL(count) PRAGMA(GCC unroll count)
+#define ALWAYS_INLINE inline __attribute__((always_inline))
 #define VECTOR_OF(bytes) __attribute__((vector_size(bytes), aligned(4), may_alias))
 #else
 #define UNROLL(count)
+#define ALWAYS_INLINE inline
 #define VECTOR_OF(bytes)
 #endif
+
+/* A bin in whole units: s in the upper half and r in the lower, so one addition serves both. */
+typedef uint32_t Word;
+#define WORD_LIMIT INT16_MAX
+
+/* A sum of rotated profiles, whose bin i is that of profiles[c][(i + offsets[c]) % n_bins]. */
+typedef struct {
+    int count;
+    const void *profiles[MAX_CHILDREN];
+    int offsets[MAX_CHILDREN];
+} Parts;
 
 /* Which boxes count. */
 typedef struct {
@@ -48,15 +65,22 @@ struct Loops {
     /* Add points to a profile, at the phases (time - centre) * frequency. */
     void (*fold)(Bin *profile, int n_bins, const double *time, const Bin *pairs, ptrdiff_t size,
                  double centre, double frequency);
-    /* profile[i] = the sum over c of children[c][(i + offsets[c]) % n_bins]. */
-    void (*merge)(Bin *profile, int n_bins, const Bin *const *children, const int *offsets,
-                  int n_children);
+    void (*fold_words)(Word *profile, int n_bins, const double *time, const Word *words,
+                       ptrdiff_t size, double centre, double frequency);
+    /* Sum parts of Bins, of Words, and of Words whose sum may be too large for a Word. */
+    void (*merge)(Bin *profile, int n_bins, const Parts *parts);
+    void (*merge_words)(Word *profile, int n_bins, const Parts *parts);
+    void (*widen)(Bin *profile, int n_bins, const Parts *parts, Bin unit);
+    /* The same as widen followed by one halving or two, which is what `level` says. */
+    void (*coarsen)(float *s, float *r, int n_bins, const Parts *parts, Bin unit, int level);
     /* Add neighbouring bins in pairs, to give `size` bins with s and r in separate arrays. */
     void (*halve_profile)(float *s, float *r, const Bin *profile, int size);
     void (*halve)(float *coarse, const float *fine, int size);
-    /* The best box of four bins, or of three or four, that starts in the first `size` bins. */
-    int32_t (*scan)(const float *s, const float *r, int size, bool with_three, Rules rules);
-    /* The same for a search's boxes. */
+    /* The best box of two or three bins that starts in the first `size` bins. Each width has its
+     * own least weight. The position in the key is twice the start, and 1 more for three bins. */
+    int32_t (*scan)(const float *s, const float *r, int size, float min_signal,
+                    const float min_weight[2]);
+    /* The same for a search's boxes. The position is the start. */
     int32_t (*scan_matched)(const float *s, const float *r, int size, const Widths *widths);
     /* For the binned method: raise best[i] to the score of the box from edge i to i + width. */
     void (*scan_width)(double *best, const double *s_sum, const double *r_sum, int n_bins,
@@ -67,6 +91,44 @@ struct Loops {
 static inline void *next_cache_line(void *address)
 {
     return (char *)address + (CACHE_LINE - (uintptr_t)address % CACHE_LINE) % CACHE_LINE;
+}
+
+static inline Word word_of(int32_t s, int32_t r)
+{
+    return (Word)s << 16 | (Word)r;
+}
+
+static inline int32_t signal_of(Word word)
+{
+    return (int32_t)word >> 16;
+}
+
+static inline int32_t weight_of(Word word)
+{
+    return (int32_t)(word & 0xffff);
+}
+
+/* Where a part's bin `index` lies in its own profile. */
+static inline int rotated(const Parts *parts, int c, int index, int n_bins)
+{
+    index += parts->offsets[c];
+    return index < n_bins ? index : index - n_bins;
+}
+
+/* `count` bins of a sum of parts of Words, from bin `first` on; at most two blocks. */
+static inline void sum_words(int32_t *restrict s, int32_t *restrict r, int count, int first,
+                             int n_bins, const Parts *parts)
+{
+    for (int i = 0; i < count; i++)
+        s[i] = r[i] = 0;
+    for (int c = 0; c < parts->count; c++) {
+        const Word *words = (const Word *)parts->profiles[c] + rotated(parts, c, first, n_bins);
+        UNROLL(1) /* Unrolled, the loop would not be vectorised. */
+        for (int i = 0; i < count; i++) {
+            s[i] += signal_of(words[i]);
+            r[i] += weight_of(words[i]);
+        }
+    }
 }
 
 static inline float box_score(float s, float r, Rules rules)
@@ -83,13 +145,18 @@ static inline float matched_score(float s, float r, const Widths *widths, int k)
     return ((s > 0) & (r >= widths->min_weight)) ? score : 0;
 }
 
+static inline int32_t bits_of(float value)
+{
+    int32_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    return bits;
+}
+
 /* A score and its position in one integer. Positive floats order as their bits do, and an
  * integer maximum vectorises without -ffast-math. */
 static inline int32_t key_of(float score, int position)
 {
-    int32_t bits;
-    memcpy(&bits, &score, sizeof bits);
-    return (bits & -MAX_STRETCH) | position;
+    return (bits_of(score) & -MAX_STRETCH) | position;
 }
 
 static inline int32_t larger_key(int32_t a, int32_t b)

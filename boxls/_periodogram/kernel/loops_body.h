@@ -4,55 +4,31 @@
  * It is mostly plain C for the compiler to vectorise.
  * No sum is reordered or fused with a product, so every instruction set gives the same bits. */
 
-LOOP(void, fold)(Bin *restrict profile, int n_bins, const double *restrict time,
-                 const Bin *restrict pairs, ptrdiff_t size, double centre, double frequency)
-{
-    /* Finding bins vectorises and adding to them does not, so they are separate loops. */
-    int32_t bins[FOLD_BATCH];
-    for (ptrdiff_t first = 0; first < size; first += FOLD_BATCH) {
-        int count = (int)(size - first < FOLD_BATCH ? size - first : FOLD_BATCH);
-        for (int i = 0; i < count; i++)
-            bins[i] = (int32_t)(fraction((time[first + i] - centre) * frequency) * n_bins);
-        /* Neighbouring points often share a bin, and each addition then waits for the last.
-         * Taking turns among distant points gives the processor other work meanwhile. */
-        int stride = count / FOLD_STREAMS;
-        for (int i = 0; i < stride; i++) {
-            UNROLL(8)
-            for (int stream = 0; stream < FOLD_STREAMS; stream++)
-                add_to(&profile[bins[i + stream * stride]], pairs[first + i + stream * stride]);
-        }
-        for (int i = stride * FOLD_STREAMS; i < count; i++)
-            add_to(&profile[bins[i]], pairs[first + i]);
-    }
-}
+#include "loops_tree.h"
 
-LOOP(void, merge)(Bin *restrict profile, int n_bins, const Bin *const *children,
-                  const int *offsets, int n_children)
-{
-    /* Compilers do not keep a plain array of sums in registers, so here vectors are explicit. */
-    typedef float Vector VECTOR_OF(VECTOR_BYTES);
-    enum { PER_BLOCK = BLOCK * sizeof(Bin) / sizeof(Vector) };
-    for (int first = 0; first < n_bins; first += BLOCK) {
-        Vector sum[PER_BLOCK];
-        const Vector *block = (const Vector *)block_at(children[0], first + offsets[0], n_bins);
-        UNROLL(16)
-        for (int i = 0; i < PER_BLOCK; i++)
-            sum[i] = block[i];
-        for (int c = 1; c < n_children; c++) {
-            block = (const Vector *)block_at(children[c], first + offsets[c], n_bins);
-            UNROLL(16)
-            for (int i = 0; i < PER_BLOCK; i++)
-                sum[i] += block[i];
-        }
-        UNROLL(16)
-        for (int i = 0; i < PER_BLOCK; i++)
-            ((Vector *)(profile + first))[i] = sum[i];
-    }
-}
-
-#if VECTOR_BYTES == 32
+#if VECTOR_BYTES >= 32
 #include "halve_avx2.h"
 #else
+LOOP(void, coarsen)(float *restrict s, float *restrict r, int n_bins, const Parts *parts, Bin unit,
+                    int level)
+{
+    for (int first = 0; first < n_bins; first += BLOCK) {
+        int32_t s_sum[BLOCK], r_sum[BLOCK];
+        sum_words(s_sum, r_sum, BLOCK, first, n_bins, parts);
+        if (level == 1) {
+            for (int i = 0; i < BLOCK; i += 2) {
+                *s++ = (float)(s_sum[i] + s_sum[i + 1]) * unit.s;
+                *r++ = (float)(r_sum[i] + r_sum[i + 1]) * unit.r;
+            }
+        } else {
+            for (int i = 0; i < BLOCK; i += 4) {
+                *s++ = (float)(s_sum[i] + s_sum[i + 1] + s_sum[i + 2] + s_sum[i + 3]) * unit.s;
+                *r++ = (float)(r_sum[i] + r_sum[i + 1] + r_sum[i + 2] + r_sum[i + 3]) * unit.r;
+            }
+        }
+    }
+}
+
 LOOP(void, halve_profile)(float *restrict s, float *restrict r, const Bin *restrict profile,
                           int size)
 {
@@ -69,29 +45,21 @@ LOOP(void, halve)(float *restrict coarse, const float *restrict fine, int size)
 }
 #endif
 
-LOOP(int32_t, scan)(const float *s, const float *r, int size, bool with_three, Rules rules)
+LOOP(int32_t, scan)(const float *s, const float *r, int size, float min_signal,
+                    const float min_weight[2])
 {
     /* If clang can see that these overlap, it carries values from one step to the next, and
      * then fails to vectorise well. */
     volatile int hidden_one = 1;
     const int one = hidden_one;
-    const float *s1 = s + one, *s2 = s1 + one, *s3 = s2 + one;
-    const float *r1 = r + one, *r2 = r1 + one, *r3 = r2 + one;
+    const float *s1 = s + one, *s2 = s1 + one, *r1 = r + one, *r2 = r1 + one;
 
     int32_t best = 0;
-    if (with_three) {
-        for (int i = 0; i < size; i++) {
-            float head_s = s[i] + s1[i], head_r = r[i] + r1[i];
-            float three = rough_score(head_s + s2[i], head_r + r2[i], rules);
-            float four = rough_score(head_s + (s2[i] + s3[i]), head_r + (r2[i] + r3[i]), rules);
-            best = larger_key(best, key_of(three > four ? three : four, i));
-        }
-    } else {
-        for (int i = 0; i < size; i++) {
-            float four = rough_score((s[i] + s1[i]) + (s2[i] + s3[i]),
-                                     (r[i] + r1[i]) + (r2[i] + r3[i]), rules);
-            best = larger_key(best, key_of(four, i));
-        }
+    for (int i = 0; i < (size & -VECTOR); i++) {
+        float head_s = s[i] + s1[i], head_r = r[i] + r1[i];
+        int32_t two = rough_key(head_s, head_r, min_signal, min_weight[0]);
+        int32_t three = rough_key(head_s + s2[i], head_r + r2[i], min_signal, min_weight[1]);
+        best = larger_key(best, larger_key(two, three | 1) | 2 * i);
     }
     return best;
 }
@@ -122,8 +90,18 @@ LOOP(void, scan_width)(double *restrict best, const double *restrict s_sum,
 }
 
 static const Loops NAMED(loops) = {
-    LABEL,        NAMED(fold), NAMED(merge),      NAMED(halve_profile),
-    NAMED(halve), NAMED(scan), NAMED(scan_matched), NAMED(scan_width),
+    .name = LABEL,
+    .fold = NAMED(fold),
+    .fold_words = NAMED(fold_words),
+    .merge = NAMED(merge),
+    .merge_words = NAMED(merge_words),
+    .widen = NAMED(widen),
+    .coarsen = NAMED(coarsen),
+    .halve_profile = NAMED(halve_profile),
+    .halve = NAMED(halve),
+    .scan = NAMED(scan),
+    .scan_matched = NAMED(scan_matched),
+    .scan_width = NAMED(scan_width),
 };
 
 #undef NAMED

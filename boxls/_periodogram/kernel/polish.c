@@ -1,71 +1,95 @@
-/* Place the winning box's edges: one level finer at a time, and at last by half a bin. */
-#include "levels.h"
+#include "polish.h"
 
-/* The ways to move two edges out by -1, 0 or 1 steps, as vectors. */
-#define N_MOVES 8
-static const float LEFT[N_MOVES] = {-1, -1, -1, 0, 0, 1, 1, 1};
-static const float RIGHT[N_MOVES] = {-1, 0, 1, -1, 1, -1, 0, 1};
-
-/* What a box gains as one edge moves: sums of c s, c r and c^2 r, where c is a bin's share. */
-typedef struct {
-    float s, r, r2;
-} Gain;
-
-static inline Gain gain_of(float move, float step, Bin inner, Bin outer)
+static void copy_reach(Reach *reach, int box, const Profile *profile, int edge, bool is_left)
 {
-    float out = move > 0 ? step : 0, in = move < 0 ? step : 0;
-    return (Gain){out * outer.s - in * inner.s, out * outer.r - in * inner.r,
-                  out * out * outer.r - in * (2 - in) * inner.r};
+    int first = edge - VECTOR / 2;
+    first += first < 0 ? profile->n_bins : 0;
+    first -= first >= profile->n_bins ? profile->n_bins : 0;
+    float s[VECTOR], r[VECTOR];
+    read_bins(profile, first, s, r);
+    for (int k = 0; k < VECTOR; k++) {
+        reach->s[is_left ? VECTOR - 1 - k : k][box] = s[k];
+        reach->r[is_left ? VECTOR - 1 - k : k][box] = r[k];
+    }
 }
 
-/* Make the best move of `step` bins, 1 or 1/2. A bin that is half in counts half. That is the
- * least-squares fit of a box with soft edges, which is what the fold's blur makes of a box. */
-static inline Box move_edges(const Level *level, Box box, float step, const Limits *limits)
+void polish_later(Batch *batch, const Profile *profile, Found found, const Limits *limits)
 {
-    int end = box.start + box.width;
-    Bin before = bin_at(level, box.start - 1), first = bin_at(level, box.start);
-    Bin last = bin_at(level, end - 1), after = bin_at(level, end);
-    float bin_width = (float)(1 << box.level);
-    float min_width = (float)limits->min_width, max_width = (float)limits->max_width;
-    /* A box that has shed nearly all of its weight holds only round-off. */
-    float min_weight = box.r * OUTSIDE_FLOOR, min_signal = limits->rules.min_signal;
-    min_weight = min_weight > limits->rules.min_weight ? min_weight : limits->rules.min_weight;
-
-    float s[N_MOVES], r[N_MOVES], score[N_MOVES];
-    int32_t best = 0;
-    UNROLL(1) /* Unrolled, the loop would not be vectorised. */
-    for (int k = 0; k < N_MOVES; k++) {
-        Gain left = gain_of(LEFT[k], step, first, before);
-        Gain right = gain_of(RIGHT[k], step, last, after);
-        float width = ((float)box.width + step * (LEFT[k] + RIGHT[k])) * bin_width;
-        s[k] = box.s + left.s + right.s;
-        r[k] = box.r + left.r + right.r;
-        float variance = box.r + left.r2 + right.r2 - r[k] * r[k], least = r[k] * OUTSIDE_FLOOR;
-        float signal = s[k] > min_signal ? s[k] : min_signal;
-        float value = signal * signal / (variance > least ? variance : least);
-        score[k] = ((width >= min_width) & (width <= max_width) & (r[k] >= min_weight)) ? value : 0;
-        best = larger_key(best, key_of(score[k], k));
-    }
-    int k = best & (N_MOVES - 1);
-    if (!(score[k] > box.score))
-        return box;
-    int start = box.start - (int)LEFT[k];
-    return (Box){.level = box.level,
-                 .start = start < 0 ? start + level->size : start,
-                 .width = box.width + (int)(LEFT[k] + RIGHT[k]),
-                 .s = s[k],
-                 .r = r[k],
-                 .score = score[k]};
+    int i = batch->count++;
+    batch->s[i] = found.box.s;
+    batch->r[i] = found.box.r;
+    batch->width[i] = found.box.width;
+    batch->min_width[i] = limits->min_width;
+    batch->max_width[i] = found.box.width > 0 ? limits->max_width : 0;
+    copy_reach(&batch->left, i, profile, found.start, true);
+    copy_reach(&batch->right, i, profile, found.start + (int)found.box.width, false);
+    if (batch->count == BATCH)
+        polish_now(batch);
 }
 
-float polish(const Level *levels, Box box, const Limits *limits)
+/* The `size` bins on each side of an edge, each side as one. The reach is 4 * size long. */
+static ALWAYS_INLINE Edge edge_of(const Reach *reach, int box, int size)
 {
-    while (box.level > 0) {
-        box.level--;
-        box.start *= 2;
-        box.width *= 2;
-        box = move_edges(&levels[box.level], box, 1, limits);
-        box.start -= box.start >= levels[box.level].size ? levels[box.level].size : 0;
+    Edge edge = {{-0.0f, -0.0f}, {-0.0f, -0.0f}};
+    UNROLL(2)
+    for (int k = size; k < 2 * size; k++) {
+        edge.inner.s += reach->s[k][box];
+        edge.inner.r += reach->r[k][box];
+        edge.outer.s += reach->s[k + size][box];
+        edge.outer.r += reach->r[k + size][box];
     }
-    return box.score > 0 ? move_edges(&levels[0], box, 0.5f, limits).score : 0;
+    return edge;
+}
+
+/* Keep the half of the reach that lies around the edge's new place. */
+static ALWAYS_INLINE void follow(float values[][BATCH], int box, int size, int move)
+{
+    UNROLL(4)
+    for (int k = 0; k < 2 * size; k++) {
+        float in = values[k][box], still = values[k + size][box], out = values[k + 2 * size][box];
+        values[k][box] = choose(move, in, still, out);
+    }
+}
+
+static ALWAYS_INLINE Move move_box(const Batch *batch, int i, Edge left, Edge right, int size,
+                                   float share)
+{
+    Box box = {batch->s[i], batch->r[i], batch->width[i]};
+    Limits limits = {batch->min_width[i], batch->max_width[i], batch->rules};
+    return best_move(box, left, right, (float)size, share, limits);
+}
+
+static ALWAYS_INLINE void move_all(Batch *batch, int size)
+{
+    for (int i = 0; i < BATCH; i++) {
+        Edge left = edge_of(&batch->left, i, size), right = edge_of(&batch->right, i, size);
+        Move move = move_box(batch, i, left, right, size, 1);
+        batch->s[i] = move.box.s;
+        batch->r[i] = move.box.r;
+        batch->width[i] = move.box.width;
+        follow(batch->left.s, i, size, move.left);
+        follow(batch->left.r, i, size, move.left);
+        follow(batch->right.s, i, size, move.right);
+        follow(batch->right.r, i, size, move.right);
+    }
+}
+
+static ALWAYS_INLINE Edge last_edge(const Reach *reach, int box)
+{
+    return (Edge){{reach->s[0][box], reach->r[0][box]}, {reach->s[1][box], reach->r[1][box]}};
+}
+
+void polish_now(Batch *batch)
+{
+    move_all(batch, 2);
+    move_all(batch, 1);
+    float scores[BATCH];
+    for (int i = 0; i < BATCH; i++) {
+        Edge left = last_edge(&batch->left, i), right = last_edge(&batch->right, i);
+        scores[i] = move_box(batch, i, left, right, 1, 0.5f).score;
+    }
+    /* No box explains more than all of the variance, though rounded points can seem to. */
+    for (int i = 0; i < batch->count; i++)
+        *batch->scores++ = scores[i] < 1 ? scores[i] : 1;
+    batch->count = 0;
 }

@@ -1,122 +1,105 @@
-/* A long box needs no fine edges to be noticed. So boxes are sought three or four bins wide in
+/* A long box needs no fine edges to be noticed. So boxes are sought two or three bins wide in
  * ever coarser copies of the profile, and only the winner's edges are then placed finely. */
 #include "scan.h"
 
-#include <string.h>
+#include <math.h>
 
-#include "levels.h"
+/* The shortest box has five or six bins, which is most like two of this level's. */
+#define FINEST 2
 
-#define MAX_LEVELS 24
-
-/* Levels are read in whole vectors, which keeps the loops free of scalar tails. Each is
- * followed by a copy of its first bins, for those vectors and for the boxes that wrap. */
-#define VECTOR 8
-#define PADDING (2 * VECTOR)
-
-size_t scan_workspace_size(int n_bins)
+static bool width_is_allowed(int width, const Limits *limits)
 {
-    return 2 * ((size_t)n_bins + MAX_LEVELS * (PADDING + VECTOR + CACHE_LINE / sizeof(float)));
+    return ((float)width >= limits->min_width) & ((float)width <= limits->max_width);
 }
 
-static int whole_vectors(int size)
+/* `index` may be up to one turn outside the level. */
+static Bin bin_at(const Level *level, int index)
 {
-    return (size + VECTOR - 1) & -VECTOR;
-}
-
-static bool width_is_allowed(int width, int level, const Limits *limits)
-{
-    return (width << level >= limits->min_width) & (width << level <= limits->max_width);
-}
-
-static void wrap_around(float *values, int size)
-{
-    if (size >= PADDING)
-        memcpy(values + size, values, PADDING * sizeof *values);
-    else
-        for (int i = 0; i < PADDING; i++)
-            values[size + i] = values[i];
-}
-
-/* Halve the profile for as long as a box of four bins is allowed. Returns the number of levels. */
-static int build_levels(const Loops *loops, const Bin *profile, int n_bins, int max_width,
-                        float *workspace, Level *levels)
-{
-    levels[0] = (Level){&profile->s, &profile->r, n_bins, 2};
-    int count = 1;
-    for (; 4 << count <= max_width && levels[count - 1].size % 2 == 0; count++) {
-        const Level *fine = &levels[count - 1];
-        int size = fine->size / 2, padded = whole_vectors(size);
-        float *s = next_cache_line(workspace), *r = next_cache_line(s + padded + PADDING);
-        workspace = r + padded + PADDING;
-        if (count == 1) {
-            loops->halve_profile(s, r, profile, padded);
-        } else {
-            loops->halve(s, fine->s, padded);
-            loops->halve(r, fine->r, padded);
-        }
-        wrap_around(s, size);
-        wrap_around(r, size);
-        levels[count] = (Level){s, r, size, 1};
-    }
-    return count;
-}
-
-/* The best allowed box of at most `longest` bins that starts at this bin. */
-static Box best_from(const Level *levels, int level, int start, int longest, const Limits *limits)
-{
-    Box best = {0}, box = {.level = level, .start = start};
-    while (box.width < longest) {
-        Bin bin = bin_at(&levels[level], start + box.width++);
-        box.s += bin.s;
-        box.r += bin.r;
-        if (width_is_allowed(box.width, level, limits)) {
-            box.score = box_score(box.s, box.r, limits->rules);
-            if (box.score > best.score)
-                best = box;
-        }
-    }
-    return best;
+    index += index < 0 ? level->size : 0;
+    index -= index >= level->size ? level->size : 0;
+    return (Bin){level->s[index], level->r[index]};
 }
 
 /* For a range of widths so narrow that no coarse level has one inside it. */
-static Box scan_every_bin(const Level *levels, const Limits *limits)
+static Found scan_every_bin(const Loops *loops, const Profile *profile, const Limits *limits,
+                            float *workspace)
 {
-    Box best = {0};
-    for (int start = 0; start < levels[0].size; start++) {
-        Box box = best_from(levels, 0, start, limits->max_width, limits);
-        if (box.score > best.score)
-            best = box;
+    Level level;
+    build_levels(loops, profile, 0, 0, workspace, &level);
+    Found best = {0};
+    float best_score = 0;
+    for (int start = 0; start < level.size; start++) {
+        Box box = {0};
+        for (int width = 1; width <= (int)limits->max_width; width++) {
+            Bin bin = bin_at(&level, start + width - 1);
+            box = (Box){box.s + bin.s, box.r + bin.r, (float)width};
+            if (!width_is_allowed(width, limits))
+                continue;
+            float score = box_score(box.s, box.r, limits->rules);
+            if (score > best_score) {
+                best_score = score;
+                best = (Found){box, start};
+            }
+        }
     }
     return best;
 }
 
-float scan_profile(const Loops *loops, const Bin *profile, int n_bins, int min_width,
-                   int max_width, Rules rules, float *workspace)
+/* Take the winner down to the finest level, moving each edge by up to a bin at each. */
+static Found descend(const Level *levels, int level, int start, int width, const Limits *limits)
 {
-    const Limits limits = {min_width, max_width, rules};
+    const float *s = levels[level].s + start, *r = levels[level].r + start;
+    float third = (float)(width - 2);
+    Box box = {s[0] + s[1] + third * s[2], r[0] + r[1] + third * r[2], (float)(width << level)};
+    start -= start >= levels[level].size ? levels[level].size : 0;
+    while (level > FINEST) {
+        const Level *here = &levels[--level];
+        start *= 2;
+        width *= 2;
+        Edge left = {bin_at(here, start), bin_at(here, start - 1)};
+        Edge right = {bin_at(here, start + width - 1), bin_at(here, start + width)};
+        Move move = best_move(box, left, right, (float)(1 << level), 1, *limits);
+        box = move.box;
+        width += move.left + move.right;
+        start -= move.left;
+        start += start < 0 ? here->size : 0;
+    }
+    return (Found){box, start << FINEST};
+}
+
+Found scan_profile(const Loops *loops, const Profile *profile, const Limits *limits,
+                   float *workspace)
+{
+    int coarsest = FINEST;
+    while ((float)(4 << coarsest) <= limits->max_width)
+        coarsest++;
     Level levels[MAX_LEVELS];
-    int n_levels = build_levels(loops, profile, n_bins, max_width, workspace, levels);
+    coarsest = build_levels(loops, profile, FINEST, coarsest, workspace, levels);
 
     int32_t best_key = -1;
-    int best_level = 0, best_start = 0;
-    for (int level = 1; level < n_levels; level++) {
+    int best_level = 0, best_first = 0;
+    for (int level = FINEST; level <= coarsest; level++) {
         const Level *here = &levels[level];
-        if (!width_is_allowed(4, level, &limits))
+        bool two = width_is_allowed(2 << level, limits), three = width_is_allowed(3 << level, limits);
+        if (!two && !three)
             continue;
-        /* The finest level is half of the work, and its boxes of three are the least needed. */
-        bool with_three = level > 1 && width_is_allowed(3, level, &limits);
-        for (int first = 0; first < here->size; first += MAX_STRETCH) {
+        const float min_weight[2] = {two ? limits->rules.min_weight : INFINITY,
+                                     three ? limits->rules.min_weight : INFINITY};
+        for (int first = 0; first < here->size; first += MAX_STRETCH / 2) {
             int left = whole_vectors(here->size - first);
             int32_t key = loops->scan(here->s + first, here->r + first,
-                                      left < MAX_STRETCH ? left : MAX_STRETCH, with_three, rules);
+                                      left < MAX_STRETCH / 2 ? left : MAX_STRETCH / 2,
+                                      limits->rules.min_signal, min_weight);
             bool better = key > best_key;
             best_level = better ? level : best_level;
-            best_start = better ? first + (key & (MAX_STRETCH - 1)) : best_start;
+            best_first = better ? first : best_first;
             best_key = better ? key : best_key;
         }
     }
     if (best_key < 0)
-        return polish(levels, scan_every_bin(levels, &limits), &limits);
-    best_start -= best_start >= levels[best_level].size ? levels[best_level].size : 0;
-    return polish(levels, best_from(levels, best_level, best_start, 4, &limits), &limits);
+        return scan_every_bin(loops, profile, limits, workspace);
+    if (best_key < MAX_STRETCH)
+        return (Found){0};
+    int position = best_key & (MAX_STRETCH - 1);
+    return descend(levels, best_level, best_first + position / 2, 2 + position % 2, limits);
 }

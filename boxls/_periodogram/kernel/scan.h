@@ -1,15 +1,17 @@
-/* Finding the best box in a folded profile. */
+/* Finding the best box in a folded profile, with edges good to four bins. */
 #ifndef BOXLS_SCAN_H
 #define BOXLS_SCAN_H
 
-#include "loops.h"
+#include "edges.h"
+#include "levels.h"
 
-/* How many floats scan_profile needs as its workspace. */
-size_t scan_workspace_size(int n_bins);
+typedef struct {
+    Box box;   /* of no width if none qualifies */
+    int start; /* in bins of the profile */
+} Found;
 
-/* The score of the best box of min_width to max_width bins. n_bins comes from bins_for(), and
- * 1 <= min_width <= max_width < n_bins. */
-float scan_profile(const Loops *loops, const Bin *profile, int n_bins, int min_width,
-                   int max_width, Rules rules, float *workspace);
+/* 1 <= min_width <= max_width < n_bins, and the workspace is levels_workspace's. */
+Found scan_profile(const Loops *loops, const Profile *profile, const Limits *limits,
+                   float *workspace);
 
 #endif
