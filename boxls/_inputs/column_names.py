@@ -16,6 +16,7 @@ _TIMES = (
     *("time", "bjd_tdb", "bjd", "bjd_utc", "btjd", "bkjd", "bmjd", "hjd", "hjd_utc", "hmjd"),
     *("jd", "jd_utc", "mjd", "mjd_obs", "obsjd", "obsmjd", "rjd", "t", "times", "time_bin_start"),
     *("date_time", "timestamp", "date_obs", "obs_time", "date", "utc", "days"),
+    *("julian_date", "ut_date", "date_utc", "time_utc", "bjd_time", "mjd_utc", "tbjd"),
 )
 _SIGNALS = (
     *("flux", "pdcsap_flux", "mag", "magnitude", "kspsap_flux", "det_flux", "detrended_flux"),
@@ -40,13 +41,12 @@ _TIME_UNITS = {
     u.h: {"h", "hr", "hrs", "hour", "hours"},
     u.yr: {"yr", "year", "years"},
 }
-_ERROR_WORDS = ("err", "error", "errors", "unc", "uncertainty", "sigma", "sig", "e")
-_BARE_ERRORS = ("err", "error", "errors", "unc", "uncertainty", "sigma", "dy", "yerr")
-# AstroImageJ puts "err" in the middle.
-_IRREGULAR_ERRORS = {"relfluxt1": "rel_flux_err_t1"}
+_ERROR_WORDS = ("err", "error", "errors", "unc", "uncert", "uncertainty", "sigma", "sig", "e")
+_BARE_ERRORS = ("err", "error", "errors", "unc", "uncert", "uncertainty", "sigma", "dy", "yerr")
 
 _BRACKETED = re.compile(r"\(.*?\)|\[.*?\]")
 _OFFSET = re.compile(r"\s*-\s*[\d.,]+\s*$")
+_QUANTITY = re.compile("flux|magnitude|mag")
 _MAGNITUDE = re.compile(r"(?<!i)mag(?!n)|magnitude")  # But not "image" or "magnification".
 # Limits, zero points, the sky, comparison stars and models have names like the star's own.
 _NOT_THE_STAR = re.compile(
@@ -59,13 +59,9 @@ _MOST_RIVALS = 100  # Matching errors to signals takes quadratic time.
 def time_names(names: Sequence[str]) -> list[str]:
     """The columns of time, best first. They may state an offset, as ``BJD - 2457000`` does."""
     plain = [_OFFSET.sub("", _BRACKETED.sub("", name)) for name in names]
-    keys = [_key(name) for name in plain]
-    return [
-        name
-        for usual in map(_key, _TIMES)
-        for name, key in zip(names, keys, strict=True)
-        if key == usual
-    ]
+    rank = {_key(usual): number for number, usual in enumerate(_TIMES)}
+    ranked = [(rank.get(_key(each)), number) for number, each in enumerate(plain)]
+    return [names[number] for _, number in sorted(each for each in ranked if each[0] is not None)]
 
 
 def find_time(names: Sequence[str]) -> str | None:
@@ -103,8 +99,9 @@ def find_error(names: Sequence[str], signal: str) -> str | None:
     """The column that holds the errors of the column ``signal``."""
     key = _key(signal)
     wanted = [key + word for word in _ERROR_WORDS] + [word + key for word in _ERROR_WORDS]
-    if key in _IRREGULAR_ERRORS:
-        wanted.append(_IRREGULAR_ERRORS[key])
+    # As in rel_flux_err_T1 and norm_err.
+    wanted += [_QUANTITY.sub(form, key, count=1) for form in (r"\g<0>err", r"\g<0>error")]
+    wanted += [_QUANTITY.sub("err", key, count=1)] * (not _QUANTITY.fullmatch(key))
     others = [name for name in names if name != signal]
     if own := _first_of(wanted, others):
         return own
@@ -114,9 +111,9 @@ def find_error(names: Sequence[str], signal: str) -> str | None:
     if any(not _is_error_name(name) for name in rivals):
         following = names[list(names).index(signal) + 1 :][:1] if signal in names else []
         return _first_of(_BARE_ERRORS, following)
-    if is_magnitude_name(signal):
-        return _first_of(("mag_err", "mag_error", "e_mag", "merr", *_BARE_ERRORS), others)
-    return _first_of(("flux_err", "flux_error", "e_flux", "ferr", *_BARE_ERRORS), others)
+    kind = "mag" if is_magnitude_name(signal) else "flux"
+    usual = [kind + word for word in _ERROR_WORDS]
+    return _first_of((*usual, f"e_{kind}", f"{kind[0]}err", *_BARE_ERRORS), others)
 
 
 def is_magnitude_name(name: str) -> bool:
@@ -141,12 +138,17 @@ def _is_error_name(name: str) -> bool:
 
 def find_all(wanted: Iterable[str], names: Sequence[str]) -> list[str]:
     """The columns that have the wanted names, in the order of those."""
-    by_key = {_key(name): name for name in reversed(names)}
+    by_key = _by_key(tuple(names))
     return [by_key[key] for key in dict.fromkeys(map(_key, wanted)) if key and key in by_key]
 
 
 def _first_of(wanted: Iterable[str], names: Sequence[str]) -> str | None:
     return next(iter(find_all(wanted, names)), None)
+
+
+@lru_cache(maxsize=16)
+def _by_key(names: tuple[str, ...]) -> dict[str, str]:
+    return {_key(name): name for name in reversed(names)}
 
 
 def _words(name: str) -> str:

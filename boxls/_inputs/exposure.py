@@ -1,5 +1,6 @@
 """How long each point was exposed, where a table says so."""
 
+import re
 from collections.abc import Mapping
 from numbers import Real
 from typing import Any
@@ -8,7 +9,7 @@ import astropy.units as u
 import numpy as np
 from astropy.table import Table
 
-from .column_names import find_all
+from .column_names import find_all, time_unit
 from .series import Floats
 from .units import numbers, unit_of
 
@@ -37,9 +38,11 @@ def find_exposure(table: Table, keywords: Mapping[str, Any], days: Floats) -> Fl
     for name, unit in _KEYWORDS.items():
         value = keywords.get(name, keywords.get(name.lower()))
         if name == "TIMEDEL":
-            unit = u.Unit(str(keywords.get("TIMEUNIT", "d")), parse_strict="silent")
+            unit = time_unit(str(keywords.get("TIMEUNIT"))) or u.day
         if isinstance(value, u.Quantity) and value.isscalar:
             value, unit = value.value, value.unit
+        if isinstance(value, str):
+            value = float(value) if re.fullmatch(r"\d+\.?\d*([eE][-+]?\d+)?", value) else None
         if isinstance(value, Real) and unit.is_equivalent(u.day):
             stated = unit.to(u.day, value)
             if 0 < stated <= _LONGEST_IN_CADENCES * _cadence(days):

@@ -1,6 +1,6 @@
 """Points that share a level and a noise: those of one sector, band and instrument."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -11,14 +11,16 @@ from .column_names import LABELS, find_all
 
 Labels = dict[str, NDArray[Any]]
 
+_LONGEST_LABEL = 64  # NumPy pads every label to the longest.
 
-def find_labels(table: Table) -> Labels:
+
+def find_labels(table: Table, unusual: Mapping[str, str] | None = None) -> Labels:
     """The table's columns of each kind in `LABELS`, under the name of that kind."""
     labels = {}
     for kind, usual in LABELS.items():
-        columns = (table[name] for name in find_all(usual, table.colnames))
-        if (column := next(filter(_holds_labels, columns), None)) is not None:
-            labels[kind] = as_labels(column)
+        names = find_all([(unusual or {}).get(kind, ""), *usual], table.colnames)
+        if name := next((name for name in names if _holds_labels(table[name])), None):
+            labels[kind] = as_labels(table[name])
     return labels
 
 
@@ -32,8 +34,15 @@ def as_labels(column: Any) -> NDArray[Any]:
             values = values.astype(np.int64)
     if values.dtype.kind in "iub" and not masked.any():
         return values
-    text = np.char.decode(values, "latin-1") if values.dtype.kind == "S" else values.astype(str)
-    return np.where(masked, "", np.char.strip(text))
+    if values.dtype.kind == "O":
+        values = values.astype(f"U{_LONGEST_LABEL}")
+    distinct, number = np.unique(values, return_inverse=True)
+    texts = [
+        each.decode(errors="replace") if isinstance(each, bytes) else each for each in distinct
+    ]
+    labels = np.array([str(text).strip()[:_LONGEST_LABEL] for text in texts], dtype=str)[number]
+    labels[np.broadcast_to(masked, labels.shape)] = ""
+    return labels
 
 
 def number_groups(columns: Iterable[NDArray[Any]]) -> NDArray[np.intp] | None:

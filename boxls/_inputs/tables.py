@@ -22,8 +22,10 @@ from .units import (
     unit_of,
 )
 
-# A column with fewer values than this share of its fullest rival's is nearly empty.
-_LEAST_FILLED = 0.5
+# A column is nearly empty if it has less than this share of the values of its fullest rival. For
+# a signal the share is lower, since pipelines blank much of a corrected flux on purpose.
+FILLED_TIME = 0.5
+FILLED_SIGNAL = 0.25
 
 
 @dataclass(frozen=True)
@@ -62,23 +64,28 @@ def as_table(data: Any) -> Table | None:
     return Table(columns, meta=data.attrs, copy=False)
 
 
-def well_filled(table: Table, names: Sequence[str]) -> list[str]:
+def well_filled(table: Table, names: Sequence[str], share: float) -> list[str]:
     """Those of the rival columns that are not nearly empty."""
     if len(names) < 2:
         return list(names)
-    counts = {name: _count_values(table[name]) for name in names}
-    return [name for name in names if counts[name] >= _LEAST_FILLED * max(counts.values())]
+    counts = {name: count_values(table[name]) for name in names}
+    return [name for name in names if counts[name] >= share * max(counts.values())]
 
 
-def _count_values(column: Any) -> int:
+def count_values(column: Any) -> int:
+    """How many rows have a value. Zeros count as one, since they often stand for none."""
+    if getattr(column, "ndim", 0) != 1:
+        return len(column)
     present = ~np.broadcast_to(getattr(column, "mask", False), column.shape)
-    if isinstance(column, np.ndarray):
-        values = np.asarray(column)
-        if values.dtype.kind == "f":
-            present = present & np.isfinite(values) & (values != 0)
-        elif values.dtype.kind in "SU":
-            present = present & (np.char.str_len(values) > 0)
-    return int(np.count_nonzero(present))
+    if not isinstance(column, np.ndarray):
+        return int(present.sum())
+    values = np.asarray(column)
+    if values.dtype.kind in "fiu":
+        present &= np.isfinite(values)
+        return int((present & (values != 0)).sum() + (present & (values == 0)).any())
+    if values.dtype.kind in "SU":
+        present &= np.char.str_len(values) > 0
+    return int(present.sum())
 
 
 def is_instance(value: Any, module: str, name: str) -> bool:
@@ -99,7 +106,9 @@ def _from_table(table: Table, y: Any, dy: Any, magnitudes: bool | None) -> Colum
     names = table.colnames
     time = _time_column(table)
     if y is None:
-        y = column_names.find_signal(well_filled(table, column_names.signal_names(names)))
+        y = column_names.find_signal(
+            well_filled(table, column_names.signal_names(names), FILLED_SIGNAL)
+        )
     if y is None:
         raise ValueError(f"found no flux or magnitude among the columns {names}; name it with y=")
     name = y if isinstance(y, str) else ""
@@ -125,7 +134,7 @@ def _time_column(table: Table) -> Any:
     if isinstance(table, TimeSeries):
         return table.time
     names = table.colnames
-    name = column_names.find_time(well_filled(table, column_names.time_names(names)))
+    name = column_names.find_time(well_filled(table, column_names.time_names(names), FILLED_TIME))
     name = name or next((name for name in names if isinstance(table[name], Time)), None)
     if name is None:
         raise ValueError(

@@ -7,14 +7,14 @@ import numpy as np
 from astropy import units as u
 from numpy.typing import NDArray
 
-from .._inputs.column_names import is_flux_name, is_magnitude_name
+from .._inputs.column_names import find_named, is_flux_name, is_magnitude_name
+from .placeholders import FAINTEST_MAGNITUDE, blank_placeholder_magnitudes, blank_placeholders
+from .products import Product
 from .raw_table import RawTable
 from .selection import Selection
 
-_FAINTEST_MAGNITUDE = 40
 _LEAST_LIKELY_MAGNITUDE = 2
 _NORMALISED_WITHIN = 0.02
-_NO_MEASUREMENT = (99, 999, 9999)
 _MILLIMAGNITUDES = re.compile(r"(?<![a-z])(mmag|millimag)", re.IGNORECASE)
 
 
@@ -27,17 +27,25 @@ class Brightness(NamedTuple):
     is_magnitude: bool
 
 
-def read_brightness(raw: RawTable, columns: Selection, magnitudes: bool | None) -> Brightness:
+def read_brightness(
+    raw: RawTable, columns: Selection, product: Product, magnitudes: bool | None
+) -> Brightness:
     """The signal and error columns; ``magnitudes`` overrules whatever the file says."""
     values = raw.numbers(columns.signal, "signal")
     errors = None if columns.error is None else raw.numbers(columns.error, "error")
+    blank_placeholders(values, errors)
+    if product.zero_is_missing:
+        values[values == 0] = np.nan
     finite = values[np.isfinite(values)]
     if not finite.size:
         raise ValueError(f"column {columns.signal!r} has no values; choose another with signal=")
     if magnitudes is None:
-        magnitudes = _stated_kind(raw, columns.signal)
+        magnitudes = _stated_kind(raw, columns.signal, product)
     if magnitudes is None:
         magnitudes = _kind_from_values(raw, columns.signal, finite)
+    if (name := find_named(raw.table.colnames, product.zero_point_column)) and not magnitudes:
+        factor = _to_one_scale(raw.numbers(name, "signal"))
+        values, errors = values * factor, None if errors is None else errors * factor
 
     unit = _unit(raw, columns.signal)
     error_unit = _unit(raw, columns.error) if columns.error else None
@@ -53,16 +61,22 @@ def read_brightness(raw: RawTable, columns: Selection, magnitudes: bool | None) 
     if not magnitudes:
         return Brightness(values, errors, None if is_in_magnitudes else unit, False)
     scale = unit.to(u.mag) if unit is not None and is_in_magnitudes else 1.0
-    values = values * scale
-    if np.median(np.abs(finite)) * scale < _FAINTEST_MAGNITUDE:
-        values[np.isin(np.trunc(np.abs(values)), _NO_MEASUREMENT)] = np.nan
+    values *= scale
+    blank_placeholder_magnitudes(values)
     return Brightness(values, None if errors is None else errors * scale, u.mag, True)
 
 
 def is_surely_flux(values: NDArray[np.float64]) -> bool:
     """Whether the values are normalised, or too large for magnitudes."""
     is_normalised = abs(np.median(values) - 1) < _NORMALISED_WITHIN
-    return bool(is_normalised or np.median(np.abs(values)) > _FAINTEST_MAGNITUDE)
+    return bool(is_normalised or np.median(np.abs(values)) > FAINTEST_MAGNITUDE)
+
+
+def _to_one_scale(zero_points: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The factors that bring each row's flux to the median zero point."""
+    zero_points[~(np.abs(zero_points) < FAINTEST_MAGNITUDE)] = np.nan
+    common = np.nanmedian(zero_points) if np.isfinite(zero_points).any() else np.nan
+    return 10 ** (0.4 * (common - zero_points))
 
 
 def _unit(raw: RawTable, name: str) -> u.UnitBase | None:
@@ -72,14 +86,16 @@ def _unit(raw: RawTable, name: str) -> u.UnitBase | None:
     return u.mmag if unit is None and _MILLIMAGNITUDES.search(raw.label(name)) else unit
 
 
-def _stated_kind(raw: RawTable, name: str) -> bool | None:
+def _stated_kind(raw: RawTable, name: str, product: Product) -> bool | None:
     """Whether the file says that the column is in magnitudes; None if it does not say."""
     unit = _unit(raw, name)
     if unit is not None and unit.is_equivalent(u.mag):
         return True
     if re.search(r"[(\[]\s*mags?\s*[)\]]", name, re.IGNORECASE):
         return True
-    for label in (raw.label(name), raw.table[name].info.description or ""):
+    if signal := product.signal(name):
+        return signal.is_magnitude
+    for label in (raw.label(name), str(raw.table[name].info.description or "")):
         if is_flux_name(label) or is_magnitude_name(label):
             return is_magnitude_name(label)
     return None if unit in (None, u.dimensionless_unscaled) else False

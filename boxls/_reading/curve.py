@@ -1,23 +1,30 @@
 """The light curve of one file."""
 
+import os
 from dataclasses import dataclass
+from typing import Any
 
+import astropy.units as u
 import numpy as np
+from astropy.table import Column
 from astropy.time import Time
-from numpy.typing import NDArray
 
+from .._inputs.column_names import find_named
 from .._inputs.exposure import find_exposure
-from .._inputs.groups import Labels, find_labels
-from .._inputs.series import Floats
+from .._inputs.groups import Labels, as_labels, find_labels
+from .._inputs.series import Floats, Mask
 from .._runtime.warning import warn
-from . import fits_table
-from .brightness import Brightness, read_brightness
-from .content import decode, load
-from .quality import flagged_rows
+from .brightness import Brightness, is_surely_flux, read_brightness
+from .containers.choice import read_table
+from .products import UNKNOWN, Product, find_product
+from .quality import only
 from .raw_table import RawTable
 from .selection import Request, Selection, select_columns
-from .text_table import read_text
-from .times import read_times
+from .times import Rows, read_times
+
+# Keeping less than this share of a table's rows draws a warning, besides the summary's count.
+_FEW_ROWS_KEPT = 0.1
+_TARGET_KEYWORDS = ("OBJECT", "TELESCOP", "ORIGIN")
 
 
 @dataclass
@@ -25,57 +32,108 @@ class Curve:
     """The usable rows of a file, in order of time."""
 
     path: str
-    raw: RawTable
+    product: str
+    target: dict[str, Any]  #: the keywords that say which star it is
+    file_rows: int
     columns: Selection
-    #: The rows of ``raw.table`` that the times and the brightness come from.
-    rows: NDArray[np.intp]
     time: Time
     states_scale: bool
     brightness: Brightness
     labels: Labels
     exposure: Floats | None  #: in days
+    others: dict[str, Any]  #: the columns not taken
 
 
-def read_curve(path: str, request: Request) -> Curve:
-    """Read one file. Every error and warning begins with its path."""
+def read_curve(path: str, request: Request, *, alone: bool) -> Curve:
+    """Read one file, with its other columns if it is ``alone``. Messages begin with its path."""
     try:
-        curve = _interpret(path, _read_table(load(path), request), request)
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from error.__cause__
-    for caution in curve.raw.cautions:
+        raw = read_table(path, request)
+        curve = _interpret(path, raw, request, keeps_others=alone)
+    except (ValueError, ImportError) as error:
+        kind = ImportError if isinstance(error, ImportError) else ValueError
+        raise kind(f"{path}: {error}") from error.__cause__
+    for caution in raw.cautions:
         warn(f"{path}: {caution}")
     return curve
 
 
-def _read_table(content: bytes, request: Request) -> RawTable:
-    if content.startswith(fits_table.SIGNATURE):
-        return fits_table.read_fits(content, request)
-    return read_text(decode(content))
-
-
-def _interpret(path: str, raw: RawTable, request: Request) -> Curve:
-    if not len(raw.table):
+def _interpret(path: str, raw: RawTable, request: Request, *, keeps_others: bool) -> Curve:
+    if not (size := len(raw.table)):
         raise ValueError("its table has no rows")
-    columns = select_columns(raw, request)
-    time, has_time, states_scale = read_times(raw, columns.time)
-    values, errors, unit, is_magnitude = read_brightness(raw, columns, request.magnitudes)
+    product = _product(path, raw)
+    columns = select_columns(raw, request, product)
+    times = read_times(raw, columns.time, product.clock(columns.time))
+    values, errors, unit, is_magnitude = read_brightness(raw, columns, product, request.magnitudes)
 
-    usable = np.flatnonzero((np.isfinite(values) & ~flagged_rows(raw, values))[has_time])
-    if not usable.size:
-        raise ValueError(
-            f"every row is flagged or lacks a value in {columns.time!r} or {columns.signal!r}; "
-            "other columns can be chosen with time= and signal="
-        )
-    usable = usable[time_order(time[usable])]
-    rows = np.flatnonzero(has_time)[usable]
-    errors = None if errors is None else errors[rows]
-    brightness = Brightness(values[rows], errors, unit, is_magnitude)
-    labels = {kind: column[rows] for kind, column in find_labels(raw.table).items()}
-    exposure = find_exposure(raw.table, raw.keywords, time.jd)
-    exposure = None if exposure is None else exposure[rows]
-    return Curve(path, raw, columns, rows, time[usable], states_scale, brightness, labels, exposure)
+    usable = np.isfinite(times.days) & np.isfinite(values) & ~_flagged(raw, product, columns)
+    rows = np.flatnonzero(usable)
+    advice = "other columns can be chosen with time= and signal="
+    lack = f"flagged or lack a value in {columns.time!r} or {columns.signal!r}; {advice}"
+    if not rows.size:
+        raise ValueError(f"all its rows are {lack}")
+    if rows.size < _FEW_ROWS_KEPT * size:
+        raw.cautions.append(f"{size - rows.size:,} of its {size:,} rows are {lack}")
+    rows = rows[np.argsort(times.days[rows], kind="stable")]
+
+    labels = _labels(raw, product, rows)
+    exposure = find_exposure(raw.table, raw.keywords, times.days)
+    if exposure is None and product.exposure is not None:
+        exposure = np.full(size, product.exposure.to_value(u.day))
+    raw.table.remove_columns([name for name in columns if name])
+    values, errors = values[rows], None if errors is None else errors[rows]
+    return Curve(
+        path,
+        product.name,
+        {key: raw.keywords.get(key) for key in _TARGET_KEYWORDS},
+        size,
+        columns,
+        times.take(rows),
+        times.states_scale,
+        Brightness(values, errors, unit, is_magnitude),
+        labels,
+        None if exposure is None else exposure[rows],
+        _take_others(raw, rows) if keeps_others else {},
+    )
 
 
-def time_order(time: Time) -> NDArray[np.intp]:
-    """The indices that sort the times, leaving equal ones in their order."""
-    return np.lexsort((time.jd2, time.jd1))
+def _product(path: str, raw: RawTable) -> Product:
+    product = find_product(raw.table.colnames, raw.keywords, os.path.basename(path))
+    if product.file_name:  # A name is weak evidence, so the values must bear it out.
+        signal = product.signals[0].name
+        values = raw.numbers(signal, "signal") if raw.is_numeric(signal) else np.empty(0)
+        if not np.isfinite(values).any() or is_surely_flux(values[np.isfinite(values)]):
+            return UNKNOWN
+    return product
+
+
+def _flagged(raw: RawTable, product: Product, columns: Selection) -> Mask:
+    names = raw.table.colnames
+    # VizieR marks the limits among the values of a column x in a column l_x.
+    rules = {**product.quality, f"l_{columns.signal}": only()}
+    flagged = np.zeros(len(raw.table), bool)
+    for wanted, rule in rules.items():
+        name = find_named(names, wanted.replace("{}", columns.signal[-1:]))
+        column = raw.table[name] if name and name not in columns else None
+        if isinstance(column, np.ndarray) and column.ndim == 1:
+            flagged |= rule(column)
+    return flagged
+
+
+def _labels(raw: RawTable, product: Product, rows: Rows) -> Labels:
+    labels = {kind: each[rows] for kind, each in find_labels(raw.table, product.labels).items()}
+    band = raw.keywords.get("FILTER")
+    if "band" not in labels and isinstance(band, str) and band.strip():
+        labels["band"] = np.repeat(as_labels([band]), rows.size)
+    return labels
+
+
+def _take_others(raw: RawTable, rows: Rows) -> dict[str, Any]:
+    """Move the columns out one by one, so that the table is never held twice."""
+    others = {}
+    for name in raw.table.colnames:
+        unit = raw.unit(name) if raw.is_numeric(name) else None
+        others[name] = column = raw.table[name][rows]
+        if isinstance(column, Column):
+            column.unit = unit
+        raw.table.remove_column(name)
+    return others

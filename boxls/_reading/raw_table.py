@@ -1,14 +1,25 @@
 """What every file format is reduced to."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from astropy import units as u
 from astropy.table import Table
 from numpy.typing import NDArray
+
+from .._inputs.units import numbers
+
+# NumPy pads each text to the longest, and takes four bytes for a character. So a larger column
+# holds UTF-8, as astropy's columns from FITS files do, and a very uneven one holds objects.
+_LARGEST_UNICODE_COLUMN = 1 << 20
+_MOST_PADDING = 64  # Bytes for each row.
+
+
+class NoTableError(ValueError):
+    """There is no table here, though there may be one in another part of the file."""
 
 
 @lru_cache
@@ -16,7 +27,34 @@ def parse_unit(text: str) -> u.UnitBase | None:
     """The unit, kept as mere text if astropy does not know it. Finding that out is slow."""
     if text == "e-/s":  # The spelling of Kepler and TESS.
         return u.electron / u.s
-    return u.Unit(text, parse_strict="silent") if text else None
+    try:
+        return u.Unit(text, parse_strict="silent") if text else None
+    except (ValueError, TypeError, ArithmeticError):  # Such as for a scale of zero.
+        return None
+
+
+def pack_text(cells: Sequence[str]) -> NDArray[Any]:
+    """Part of a column of text, in a compact form for `join_text`."""
+    encoded = [cell.encode(errors="replace") for cell in cells]
+    lengths = list(map(len, encoded))
+    is_even = max(lengths, default=0) * len(cells) <= sum(lengths) + _MOST_PADDING * len(cells)
+    return np.array(encoded, dtype=bytes) if is_even else np.array(cells, dtype=object)
+
+
+def join_text(parts: Sequence[NDArray[Any]]) -> NDArray[Any]:
+    rows = sum(map(len, parts))
+    if all(part.dtype.kind == "S" for part in parts):
+        size = rows * max(part.itemsize for part in parts)
+        padding = size - sum(part.nbytes for part in parts)
+        if 4 * size > _LARGEST_UNICODE_COLUMN and padding <= _MOST_PADDING * rows:
+            return np.concatenate(parts)
+    cells = [as_text(cell) for part in parts for cell in part.tolist()]
+    is_small = 4 * rows * max(map(len, cells), default=0) <= _LARGEST_UNICODE_COLUMN
+    return np.array(cells, dtype=str if is_small else object)
+
+
+def as_text(cell: Any) -> str:
+    return cell.decode(errors="replace") if isinstance(cell, bytes) else str(cell)
 
 
 @dataclass
@@ -26,6 +64,8 @@ class RawTable:
     table: Table
     has_names: bool = True
     keywords: Mapping[str, Any] = field(default_factory=dict)
+    #: What is stated of single columns, in FITS's keywords without their numbers, such as TCTYP.
+    column_keywords: dict[str, dict[str, Any]] = field(default_factory=dict)
     #: Why the names may not belong to the columns that they stand over.
     header_doubt: str = ""
     #: For each column of numbers that was left as text, the cell at fault.
@@ -41,7 +81,10 @@ class RawTable:
     def is_text(self, name: str) -> bool:
         """Whether the column holds text, or NumPy dates, which convert to it."""
         column = self.table[name]
-        return isinstance(column, np.ndarray) and column.dtype.kind in "SUM"
+        return isinstance(column, np.ndarray) and column.dtype.kind in "SUOM" and column.ndim == 1
+
+    def set_text(self, name: str, cells: Sequence[str]) -> None:
+        self.table[name] = join_text([pack_text(cells)])
 
     def numbers(self, name: str, option: str) -> NDArray[np.float64]:
         """A column's values, with NaN for missing ones. ``option`` is what selects the column."""
@@ -55,7 +98,7 @@ class RawTable:
                 f"column {name!r} holds an array in each row, as in a pixel file or a spectrum; "
                 f"choose a column of single numbers with {option}="
             )
-        return np.where(getattr(column, "mask", False), np.nan, np.asarray(column, dtype=float))
+        return numbers(column, name)[0]
 
     def unit(self, name: str) -> u.UnitBase | None:
         """A column's unit, if it has one that astropy knows."""
@@ -66,3 +109,11 @@ class RawTable:
         """A column's name and unit as written, either of which may say what it holds."""
         unit = getattr(self.table[name], "unit", None)
         return name if unit is None else f"{name} [{unit}]"
+
+
+class Part(NamedTuple):
+    """One of the tables in a file that may hold several."""
+
+    number: int
+    name: str
+    load: Callable[[], RawTable]

@@ -17,15 +17,17 @@ def read(
     signal: str | int | None = None,
     error: str | int | None = None,
     magnitudes: bool | None = None,
+    hdu: str | int | None = None,
 ) -> TimeSeries:
     """Read a light curve from one file, or join several files of one star.
 
     Parameters
     ----------
     path_or_paths : path-like or iterable of path-like
-        Local files: FITS tables (with the quality flags of Kepler, K2 and TESS applied), ECSV,
-        IPAC, CSV or other delimited text, each of which may be compressed. Of several files,
-        each one's flux is divided by its median, or its magnitudes are shifted to a common one.
+        Local files: FITS, VOTable, ECSV, IPAC, Parquet, xlsx, CSV or other delimited text, each
+        of which may be compressed. The tables of many archives and pipelines are recognised, and
+        their quality flags applied; see :ref:`products`. Of several files, each one's flux is
+        divided by its median, or its magnitudes are shifted to a common one.
     time, signal : str or int, optional
         The columns of time and of flux or magnitudes, by name or by number from 0. By default,
         those with the usual names or, in a file without a header, the first two.
@@ -34,19 +36,25 @@ def read(
         the signal or, in a file without a header, the third.
     magnitudes : bool, optional
         Whether the signal is in magnitudes. By default its unit, its name or its values decide.
+    hdu : str or int, optional
+        Which table of a file, by name or by number from 0: the HDU of a FITS file, the table of
+        a VOTable or the sheet of a workbook. By default, the first with a time and a signal.
 
     Returns
     -------
     `~astropy.timeseries.TimeSeries`
         The rows that have a time and a signal, sorted by time. The columns are ``time``, ``flux``
         or ``mag``, ``flux_err`` or ``mag_err`` if there are errors, and ``segment``, the file's
-        number from 0. A single file keeps its other columns. ``meta["read_summary"]`` says in one
-        line what was taken.
+        number from 0. Where the files state them there are also ``band`` (the filter),
+        ``instrument`` (the camera or observer) and ``exposure``. A single file keeps its other
+        columns. ``meta["read_summary"]`` says in one line what was taken and what was left out.
 
     Raises
     ------
     OSError
         If a file cannot be opened.
+    ImportError
+        If the package that reads Parquet or xlsx is needed, and not installed.
     ValueError
         If a file is ambiguous, damaged, not a light curve, or larger than
         ``boxls.conf.max_file_size``.
@@ -56,8 +64,9 @@ def read(
     BoxlsWarning
         If something had to be guessed. The message names the option that settles it.
     """
-    request = Request(time, signal, error, magnitudes)
-    return build_series([read_curve(path, request) for path in _paths(path_or_paths)])
+    request = Request(time, signal, error, magnitudes, hdu)
+    paths = _paths(path_or_paths)
+    return build_series([read_curve(path, request, alone=len(paths) == 1) for path in paths])
 
 
 def _paths(given: object) -> list[str]:

@@ -12,7 +12,7 @@ from .._inputs import joining
 from .._inputs.column_names import find_error, find_signal
 from .._inputs.units import has_zero_point, join_times
 from .brightness import Brightness
-from .curve import Curve, time_order
+from .curve import Curve
 
 
 def build_series(curves: list[Curve]) -> TimeSeries:
@@ -24,7 +24,7 @@ def build_series(curves: list[Curve]) -> TimeSeries:
     else:
         time = _join_times(curves)
         brightness, levelling = _join_brightness(curves)
-        order = time_order(time)
+        order = np.lexsort((time.jd2, time.jd1))
         time = time[order]
         columns = {
             name: column[order] for name, column in _standard_columns(curves, brightness).items()
@@ -47,7 +47,7 @@ def _join_brightness(curves: list[Curve]) -> tuple[Brightness, str]:
     """All the measurements, file after file, and how they were brought to one level."""
     paths = [curve.path for curve in curves]
     values, errors, units, kinds = zip(*(curve.brightness for curve in curves), strict=True)
-    joining.warn_of_different_targets([curve.raw.keywords for curve in curves], paths)
+    joining.warn_of_different_targets([curve.target for curve in curves], paths)
     joining.require_alike(
         paths,
         kinds,
@@ -67,10 +67,10 @@ def _standard_columns(curves: list[Curve], brightness: Brightness) -> dict[str, 
     columns = {name: Column(brightness.values, unit=brightness.unit, copy=False)}
     if brightness.errors is not None:
         columns[f"{name}_err"] = Column(brightness.errors, unit=brightness.unit, copy=False)
-    sizes = [len(curve.rows) for curve in curves]
+    sizes = [len(curve.time) for curve in curves]
     columns |= joining.join_labels([curve.labels for curve in curves], sizes)
     exposure = joining.join_exposures([curve.exposure for curve in curves], sizes)
-    if exposure is not None:
+    if exposure is not None and "exposure" not in curves[0].others:
         columns["exposure"] = (exposure << u.day).to(u.s)
     return columns
 
@@ -79,12 +79,9 @@ def _other_columns(curve: Curve, standard: list[str]) -> dict[str, Any]:
     """The columns not taken, renamed wherever a search would take them for the standard ones."""
     signal = standard[0]
     others: dict[str, Any] = {}
-    for name in curve.raw.table.colnames:
-        if name in curve.columns or (name in curve.labels and name != "segment"):
+    for name, column in curve.others.items():
+        if name in curve.labels and name != "segment":
             continue
-        column = curve.raw.table[name][curve.rows]
-        if isinstance(column, Column):
-            column.unit = curve.raw.unit(name) if curve.raw.is_numeric(name) else None
         while (
             name in ("time", *standard, *others)
             or find_signal([name, signal]) != signal
@@ -102,10 +99,11 @@ def _provenance(
     times = [curve.columns.time for curve in curves]
     signals = [curve.columns.signal for curve in curves]
     errors = [curve.columns.error or "" for curve in curves] if has_errors else []
+    products = [curve.product for curve in curves if curve.product]
     kind = "magnitudes" if brightness.is_magnitude else "flux"
 
     source = curves[0].path if len(curves) == 1 else f"{len(curves)} files, each {levelling}"
-    left_out = sum(len(curve.raw.table) for curve in curves) - len(time)
+    left_out = sum(curve.file_rows for curve in curves) - len(time)
     system = f"{time.format.upper()}, {time.scale.upper()}"
     if not all(curve.states_scale for curve in curves):
         system += " assumed"
@@ -116,6 +114,7 @@ def _provenance(
         + f"({system if has_zero_point(time) else 'days, zero point not stated'}), "
         + f"{kind} from {_either(signals)}, "
         + (f"errors from {_either(errors)}" if has_errors else "no errors")
+        + (f"; read as {_either(products)}" if products else "")
     )
     return {
         "files": [curve.path for curve in curves],

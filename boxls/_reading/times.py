@@ -1,135 +1,162 @@
-"""Make a `~astropy.time.Time` of a column, adding only what the file states."""
+"""Make a `~astropy.time.Time` of a column, adding only what the file or its product states."""
 
 import re
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from astropy import units as u
 from astropy.time import Time, TimeDelta
 from numpy.typing import NDArray
 
+from .._inputs.series import Floats
+from .._inputs.units import FULL_JULIAN_DATES, numbers
 from .dates import read_dates
+from .products import MJD_ZERO, Clock
 from .raw_table import RawTable
+from .time_frame import Frame, find_frame
 
-_MJD_ZERO = 2_400_000.5
-_MISSION_ZEROS = {"btjd": 2_457_000.0, "bkjd": 2_454_833.0}
-_FULL_JULIAN_DATES = (2_300_000, 2_600_000)  # The years 1585 to 2406.
-_STATED_ZERO = re.compile(r"(?:jd|time)[a-z_ ()]*- ?(2[,_ ]?4\d\d[,_ ]?\d{3}(?:\.\d+)?)")
-_UNIT_WORDS = {
-    u.s: {"s", "sec", "secs", "second", "seconds"},
-    u.min: {"min", "mins", "minute", "minutes"},
-    u.h: {"h", "hr", "hrs", "hour", "hours"},
-    u.yr: {"yr", "year", "years"},
-}
-_SCALES = ("tdb", "utc", "tt", "tai", "tcb", "tcg")
+Rows = NDArray[np.intp]
+
+_LEAP_SECONDS_BEGIN = 2_441_317.5
+_REDUCED_ZERO = 2_400_000.0
+# A product's usual zero point is added only if that gives a date from 1968 to 2077.
+_LIKELY_DATES = (2_440_000, 2_480_000)
+_SERIAL_DATES = (32_874, 51_136)  # A spreadsheet's numbers for 1990 to 2040.
 _COARSEST_ROUNDING = (1 * u.min).to_value(u.day)
+_BLOCK_SIZE = 1 << 15
 
 
 class Times(NamedTuple):
-    """The times of the rows that have one."""
-
-    time: Time
-    present: NDArray[np.bool_]
+    days: Floats  #: of each row from any origin, with NaN for a row that has no time
+    of_rows: Callable[[Rows], Time]
     states_scale: bool
 
+    def take(self, rows: Rows) -> Time:
+        """Made in blocks, since making a Time takes four times the memory that it holds."""
+        time = self.of_rows(rows[:_BLOCK_SIZE])
+        if len(rows) > _BLOCK_SIZE:
+            time = time[np.zeros(len(rows), np.intp)]
+            for start in range(0, len(rows), _BLOCK_SIZE):
+                block = slice(start, start + _BLOCK_SIZE)
+                time[block] = self.of_rows(rows[block])
+        return time
 
-def read_times(raw: RawTable, name: str) -> Times:
+
+def read_times(raw: RawTable, name: str, clock: Clock) -> Times:
     """The column as Julian dates, modified ones or calendar dates, whichever it holds."""
     column = raw.table[name]
-    if isinstance(column, Time):
-        present = ~np.broadcast_to(column.mask, column.shape)
-        return Times(column[present], present, states_scale=True)
+    if isinstance(column, Time) and column.ndim == 1:
+        times = Times(numbers(column.jd, name)[0], column.__getitem__, states_scale=True)
+    elif isinstance(column, TimeDelta):
+        times = _from_numbers(raw, name, numbers(column, name)[0], Frame("", None), clock)
+    elif raw.is_text(name) and name not in raw.faults:
+        times = _from_dates(read_dates(raw, name), find_frame(raw, name, clock))
+    else:
+        times = _from_numbers(raw, name, _values(raw, name), find_frame(raw, name, clock), clock)
+    _typical(times.days, name)
+    return times
 
-    label = raw.label(name).casefold()
-    # The FITS keywords describe the column called TIME, and no other.
-    keywords = raw.keywords if name.upper() == "TIME" else {}
-    words = re.findall("[a-z]+", f"{label} {_keyword(keywords, 'TIMESYS')}")
-    scale = next((word for word in words if word in _SCALES), None)
 
-    if raw.is_text(name) and name not in raw.faults:
-        dates = read_dates(raw, name)
-        present = dates != ""
-        _require_any(present, name)
-        return Times(
-            Time(dates[present], format="isot", scale=scale or "utc"), present, bool(scale)
-        )
+def _values(raw: RawTable, name: str) -> Floats:
+    column = raw.table[name]
+    if raw.column_keywords and raw.is_numeric(name) and column.shape[1:] == (2,):
+        return np.asarray(column, dtype=float).sum(axis=1)  # FITS allows a time in two parts.
+    return raw.numbers(name, "time")
 
-    days = _in_days(raw, name, {*words, _keyword(keywords, "TIMEUNIT")}, keywords)
-    present = np.isfinite(days)
-    _require_any(present, name)
-    days = days[present]
-    typical = np.median(days)
-    if typical > _FULL_JULIAN_DATES[1]:
+
+def _from_dates(dates: NDArray[np.datetime64], frame: Frame) -> Times:
+    def of_rows(rows: Rows) -> Time:
+        moments = dates[rows] + np.timedelta64(round(frame.shift * 86400e6), "us")
+        return Time(np.datetime_as_string(moments), format="isot", scale=frame.scale or "utc")
+
+    return Times(
+        (dates - np.datetime64(0, "us")) / np.timedelta64(1, "D"), of_rows, bool(frame.scale)
+    )
+
+
+def _from_numbers(raw: RawTable, name: str, values: Floats, frame: Frame, clock: Clock) -> Times:
+    if frame.epoch_format:
+        present = np.isfinite(values)
+        values[present] = Time(values[present], format=frame.epoch_format, scale="tt").jd
+        frame = Frame(frame.label, frame.scale, u.day)
+    unit = frame.unit or _default_unit(values, frame, name)
+    _warn_of_rounding(raw, name, values, unit.to(u.day, abs(frame.step)))
+    days = values
+    with np.errstate(over="ignore", invalid="ignore"):
+        days *= frame.step
+        days += frame.start
+        days *= unit.to(u.day)
+        days += frame.shift
+    typical = _typical(days, name)
+    whole, fraction = _zero_point(frame, clock, typical)
+
+    scale = frame.scale
+    default_scale = "utc" if frame.has_standard_reference and whole else "tdb"
+    if not FULL_JULIAN_DATES[0] < whole + fraction + typical < FULL_JULIAN_DATES[1]:
+        # UTC, for one, is undefined for what would be a date in prehistory.
+        scale, default_scale = None, "tdb"
+        _warn_of_odd_days(raw, name, frame, typical)
+
+    def of_rows(rows: Rows) -> Time:
+        # TDB has no leap seconds, so as a default it leaves the intervals exactly the file's.
+        in_scale = scale or default_scale
+        if in_scale == "utc" and unit.to(u.day) < 1 and whole > _LEAP_SECONDS_BEGIN:
+            # Seconds since a date are seconds that have passed, leap seconds among them.
+            return Time(whole, fraction, format="jd", scale="utc") + TimeDelta(days[rows] * u.day)
+        if whole + fraction == MJD_ZERO and ("mjd" in frame.label or clock.zero == MJD_ZERO):
+            return Time(days[rows], format="mjd", scale=in_scale)
+        return Time(whole, days[rows] + fraction, format="jd", scale=in_scale)
+
+    return Times(days, of_rows, bool(scale))
+
+
+def _default_unit(values: Floats, frame: Frame, name: str) -> u.UnitBase:
+    """Days; but the FITS standard's is seconds, which is taken wherever it can be meant."""
+    if not frame.has_standard_reference or frame.zero is None:
+        return u.day
+    steps = np.diff(np.unique(values[np.isfinite(values)])) * abs(frame.step)
+    is_dated = sum(frame.zero) + _typical(values, name) / 86400 > _LIKELY_DATES[0]
+    return u.s if is_dated and (not steps.size or np.median(steps) >= 1) else u.day
+
+
+def _zero_point(frame: Frame, clock: Clock, typical: float) -> tuple[float, float]:
+    if typical > FULL_JULIAN_DATES[0]:
+        return 0.0, 0.0
+    if frame.zero and any(frame.zero):
+        return frame.zero
+    usual = _REDUCED_ZERO if re.fullmatch(r"rjd[^-]*", frame.label) else clock.zero
+    is_likely = usual is not None and _LIKELY_DATES[0] < usual + typical < _LIKELY_DATES[1]
+    return (usual or 0.0) * is_likely, 0.0
+
+
+def _typical(days: Floats, name: str) -> float:
+    present = days[np.isfinite(days)]
+    if not present.size:
+        raise ValueError(f"column {name!r} has no values; choose another with time=")
+    return float(np.median(present, overwrite_input=True))
+
+
+def _warn_of_odd_days(raw: RawTable, name: str, frame: Frame, typical: float) -> None:
+    if typical > FULL_JULIAN_DATES[1]:
         raw.cautions.append(
             f"column {name!r} was taken as days, though it is near {typical:.4g}; "
             "if it is in seconds, name it 'time (s)', or choose another with time="
         )
-    zero = 0.0 if typical > _FULL_JULIAN_DATES[0] else _zero_point(label, keywords)
-    if not _FULL_JULIAN_DATES[0] < zero + typical < _FULL_JULIAN_DATES[1]:
-        scale = None  # UTC, for one, is undefined for what would be a date in prehistory.
-
-    # TDB has no leap seconds, so as a default it leaves the intervals exactly the file's.
-    if zero == _MJD_ZERO and "mjd" in label:
-        time = Time(days, format="mjd", scale=scale or "tdb")
-    else:
-        time = Time(zero, days, format="jd", scale=scale or "tdb")
-    return Times(time, present, bool(scale))
+    elif _SERIAL_DATES[0] < typical < _SERIAL_DATES[1] and "jd" not in frame.label:
+        raw.cautions.append(
+            f"column {name!r} is near {typical:.0f}, like a spreadsheet's serial dates; it was "
+            "taken as days with no zero point, which leaves periods right. For true dates, format "
+            "it as 2024-01-31 23:59:00, or name it 'MJD' if that is what it holds"
+        )
 
 
-def has_zero_point(time: Time) -> bool:
-    """Whether these are true dates, as opposed to days since a moment that is not known."""
-    return bool(_FULL_JULIAN_DATES[0] < np.median(time.jd1) < _FULL_JULIAN_DATES[1])
-
-
-def _in_days(
-    raw: RawTable, name: str, words: set[str], keywords: Mapping[str, Any]
-) -> NDArray[np.float64]:
-    column = raw.table[name]
-    if isinstance(column, TimeDelta):
-        return np.where(column.mask, np.nan, np.asarray(column.jd))
-    if raw.keywords and raw.is_numeric(name) and column.shape[1:] == (2,):
-        values = np.asarray(column, dtype=float).sum(axis=1)  # FITS allows a time in two parts.
-    else:
-        values = raw.numbers(name, "time")
-
-    unit = raw.unit(name)
-    if unit is None or unit == u.dimensionless_unscaled:
-        unit = next((unit for unit, names in _UNIT_WORDS.items() if names & words), u.day)
-    if not unit.is_equivalent(u.day):
-        raise ValueError(f"column {name!r} is in {unit}, not a time; choose another with time=")
-
-    if column.dtype.kind == "f" and column.dtype.itemsize < 8:
+def _warn_of_rounding(raw: RawTable, name: str, values: Floats, days_per_value: float) -> None:
+    dtype = getattr(raw.table[name], "dtype", np.dtype(float))
+    if dtype.kind == "f" and dtype.itemsize < 8:
         largest = np.abs(values[np.isfinite(values)]).max(initial=0)
-        step = unit.to(u.day, float(np.spacing(np.float32(largest))))
+        step = days_per_value * 2.0 ** (np.frexp(largest)[1] - 24)
         if step > _COARSEST_ROUNDING:
             raw.cautions.append(
                 f"column {name!r} is stored as float32, which rounds its times to {step:.2g} d"
             )
-    if isinstance(offset := keywords.get("TIMEZERO"), int | float):
-        values = values + offset
-    return unit.to(u.day, values)
-
-
-def _zero_point(label: str, keywords: Mapping[str, Any]) -> float:
-    """The Julian date from which the file says that it counts, or else 0."""
-    for prefix, origin in (("BJDREF", 0.0), ("MJDREF", _MJD_ZERO), ("JDREF", 0.0)):
-        parts = [keywords.get(prefix + part) for part in "IF"]
-        parts = [keywords.get(prefix)] if parts[0] is None else parts
-        if numbers := [part for part in parts if isinstance(part, int | float)]:
-            return origin + sum(numbers)
-    if stated := _STATED_ZERO.search(label):
-        return float(re.sub("[,_ ]", "", stated[1]))
-    if re.search(r"- ?\d", label):  # Some other offset, as in "MJD-50000".
-        return 0.0
-    zeros = {**_MISSION_ZEROS, "mjd": _MJD_ZERO}
-    return next((zero for word, zero in zeros.items() if word in label), 0.0)
-
-
-def _keyword(keywords: Mapping[str, Any], name: str) -> str:
-    return str(keywords.get(name, "")).strip().casefold()
-
-
-def _require_any(present: NDArray[np.bool_], name: str) -> None:
-    if not present.any():
-        raise ValueError(f"column {name!r} has no values; choose another with time=")

@@ -4,9 +4,11 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from .._inputs.column_names import find_error, find_signal, find_time
+from ..._inputs.column_names import find_error, find_signal, find_time
+from ..products import is_product_header
 from .cells import is_value
-from .rows import DELIMITERS, WHITESPACE, Line, Rows, split
+from .content import MOST_COLUMNS
+from .rows import DELIMITERS, WHITESPACE, Layout, Line, split
 
 _LEAD_IN = re.compile(r"^\s*(columns?|fields|format)\s*[:=]", re.IGNORECASE)
 # A name keeps its offset and its unit, as in "BJD - 2457000 (d)".
@@ -14,6 +16,8 @@ _SPACED_NAME = re.compile(r"\S+(?: ?- ?\d[\d.]*)?(?: +(?:\(.*?\)|\[.*?\]))?")
 _DATE_THEN_TIME = re.compile(r"\b(date)\s+(time)\b", re.IGNORECASE)
 _NUMBERED_NAME = re.compile(r"\s*(?:col(?:umn)?\.?\s*)?(\d+)[\s:.)=-]+([^\W\d]\S*)(.*)", re.I)
 _PROSE = {"=", ":", "and", "are", "for", "from", "in", "is", "of", "the", "versus", "vs", "with"}
+_KEYWORD = re.compile(r"([\w-]+) *=(.*)")
+_RDB_TYPE = re.compile(r"\d*[NS]")
 _LINES_SEARCHED = 200
 
 
@@ -26,27 +30,43 @@ class Header:
     descriptions: list[str] = field(default_factory=list)
     doubt: str = ""
 
+    def of_column(self, number: int) -> tuple[str, str, str]:
+        """A column's name, unit and description."""
+        name, unit, description = (
+            "".join(each[number : number + 1])
+            for each in (self.names, self.units, self.descriptions)
+        )
+        return name or f"col{number}", unit, description
 
-def find_header(rows: Rows) -> Header:
+
+def find_header(layout: Layout) -> Header:
     """The line that best names the columns, or a list of them in the comments."""
-    width = len(rows.cells[0])
-    lines = rows.preamble[-_LINES_SEARCHED:]
+    width = len(layout.sample[0])
+    lines = layout.preamble[-_LINES_SEARCHED:]
     options = [
         (line, names)
         for line in lines
-        for names in _readings(line, rows.delimiter)
+        for names in _readings(line, layout.delimiter)
         if _is_header(line, names, is_last=line is lines[-1], width=width)
     ]
-    fitting = [option for option in options if width <= len(option[1]) <= rows.longest]
+    fitting = [option for option in options if width <= len(option[1]) <= layout.longest]
     if fitting:
         line, names = max(fitting, key=lambda option: (_usual_count(option[1]), option[0].number))
-        return Header(names, _units_below(line, rows, len(names)))
-    if listed := _numbered_list(rows.preamble, width):
+        return Header(names, _units_below(line, layout, len(names)))
+    if listed := _numbered_list(layout.preamble, width):
         return listed
     if options:
         line, names = min(options, key=lambda option: (-option[0].number, len(option[1]) > width))
-        return _mismatched(line, names, rows)
+        return _mismatched(line, names, layout)
     return Header()
+
+
+def find_keywords(layout: Layout) -> dict[str, str]:
+    """What the lines above the data state in the manner of ``# KEY = value``."""
+    entries = (_KEYWORD.fullmatch(line.text.strip()) for line in layout.preamble)
+    return {
+        entry[1].upper(): entry[2].split(" /")[0].strip("'\" ,;\t") for entry in entries if entry
+    }
 
 
 def _readings(line: Line, delimiter: str) -> Iterator[list[str]]:
@@ -66,9 +86,9 @@ def _readings(line: Line, delimiter: str) -> Iterator[list[str]]:
 def _is_header(line: Line, names: list[str], *, is_last: bool, width: int) -> bool:
     words = [name for name in names if name and not is_value(name)]
     # A spreadsheet pads a title with empty cells.
-    if len(words) < 2 or any(word.lower() in _PROSE for word in words):
+    if not 2 <= len(words) <= MOST_COLUMNS or any(word.lower() in _PROSE for word in words):
         return False
-    if find_time(names) and find_signal(names):
+    if is_product_header(names) or (find_time(names) and find_signal(names)):
         return True
     # Unusual names are told from a title or a comment only by their number and two more signs.
     signs = (is_last, not line.is_comment, _usual_count(names) > 0)
@@ -76,14 +96,18 @@ def _is_header(line: Line, names: list[str], *, is_last: bool, width: int) -> bo
 
 
 def _usual_count(names: list[str]) -> int:
+    if is_product_header(names):
+        return 4
     signal = find_signal(names)
     return sum(map(bool, (find_time(names), signal, signal and find_error(names, signal))))
 
 
-def _units_below(header: Line, rows: Rows, width: int) -> list[str]:
-    below = [line for line in rows.preamble if line.number > header.number]
-    units = split(below[0].text, rows.delimiter) if below else []
-    return [unit.strip("()[]") for unit in units] if len(units) == width else []
+def _units_below(header: Line, layout: Layout, width: int) -> list[str]:
+    below = [line for line in layout.preamble if line.number > header.number]
+    units = split(below[0].text, layout.delimiter) if below else []
+    if len(units) != width or all(map(_RDB_TYPE.fullmatch, units)):
+        return []
+    return [unit.strip("()[]") for unit in units]
 
 
 def _numbered_list(lines: list[Line], width: int) -> Header | None:
@@ -97,15 +121,15 @@ def _numbered_list(lines: list[Line], width: int) -> Header | None:
     )
 
 
-def _mismatched(line: Line, names: list[str], rows: Rows) -> Header:
-    width = len(rows.cells[0])
-    counters = [str(number + 1) for number in range(len(rows.cells))]
-    if len(names) == width - 1 and [row[0] for row in rows.cells] == counters:
+def _mismatched(line: Line, names: list[str], layout: Layout) -> Header:
+    width = len(layout.sample[0])
+    counters = [str(number + 1) for number in range(len(layout.sample))]
+    if len(names) == width - 1 and [row[0] for row in layout.sample] == counters:
         return Header(["", *names])  # R gives its row numbers no name.
     doubt = f"the header on line {line.number} has {len(names)} names for {width} columns"
     if len(names) > width:
         return Header(doubt=doubt)
-    if rows.delimiter == "," and not any("." in cell for cell in rows.cells[0]):
+    if layout.delimiter == "," and not any("." in cell for cell in layout.sample[0]):
         raise ValueError(
             f"{doubt}, as if commas marked both decimals and columns; "
             "save it with semicolons between the columns, or with decimal points"
