@@ -64,9 +64,10 @@ bool fast_spectrum(const Loops *loops, const Series *series, const Trials *trial
         ok = profile != NULL;
         if (!ok)
             break;
-        polish_later(&batch, profile, scan_profile(loops, profile, &limits, workspace), &limits);
+        Found found = scan_profile(loops, profile, &limits, workspace);
+        polish_later(loops, &batch, profile, found, &limits);
     }
-    polish_now(&batch);
+    polish_now(loops, &batch);
     free(workspace);
     tree_free(&tree);
     return ok;

@@ -1,6 +1,8 @@
 /* Compile the inner loops for each instruction set, and choose among them at run time. */
 #include "loops.h"
 
+#include "polish.h"
+
 /* Points whose bins are found at once; their indices stay in the first-level cache. */
 #define FOLD_BATCH 256
 #define FOLD_STREAMS 4

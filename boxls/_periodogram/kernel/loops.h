@@ -60,6 +60,8 @@ typedef struct {
     float min_weight;
 } Widths;
 
+typedef struct Batch Batch;
+
 struct Loops {
     const char *name;
     /* Add points to a profile, at the phases (time - centre) * frequency. */
@@ -82,6 +84,8 @@ struct Loops {
                     const float min_weight[2]);
     /* The same for a search's boxes. The position is the start. */
     int32_t (*scan_matched)(const float *s, const float *r, int size, const Widths *widths);
+    /* The score of each box of a batch, once its edges are placed; see polish.h. */
+    void (*polish)(float *scores, const Batch *batch);
     /* For the binned method: raise best[i] to the score of the box from edge i to i + width. */
     void (*scan_width)(double *best, const double *s_sum, const double *r_sum, int n_bins,
                        int width, double min_weight, double min_signal);

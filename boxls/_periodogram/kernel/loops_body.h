@@ -78,6 +78,12 @@ LOOP(int32_t, scan_matched)(const float *s, const float *r, int size, const Widt
     return best;
 }
 
+LOOP(void, polish)(float *restrict scores, const Batch *restrict batch)
+{
+    for (int i = 0; i < BATCH; i++)
+        scores[i] = polished_score(batch, i);
+}
+
 LOOP(void, scan_width)(double *restrict best, const double *restrict s_sum,
                        const double *restrict r_sum, int n_bins, int width, double min_weight,
                        double min_signal)
@@ -101,6 +107,7 @@ static const Loops NAMED(loops) = {
     .halve = NAMED(halve),
     .scan = NAMED(scan),
     .scan_matched = NAMED(scan_matched),
+    .polish = NAMED(polish),
     .scan_width = NAMED(scan_width),
 };
 
