@@ -47,20 +47,20 @@ bool fast_spectrum(const Loops *loops, const Series *series, const Trials *trial
     Batch batch = {.rules = rules, .scores = trials->score};
     Limits limits = {.rules = rules};
     float *workspace = NULL;
+    int n_bins = 0;
     bool ok = true;
     for (ptrdiff_t i = 0; i < trials->size && !*trials->stop; i++) {
         double q_min = trials->q_min[i], q_max = trials->q_max[i];
         if (i == 0 || q_min != trials->q_min[i - 1] || q_max != trials->q_max[i - 1]) {
-            int n_bins = bins_for_range(q_min, q_max);
+            n_bins = bins_for_range(q_min, q_max);
             limits.min_width = (float)nearest_width(q_min, n_bins);
             limits.max_width = (float)nearest_width(q_max, n_bins);
             if (n_bins != tree.n_bins) {
                 free(workspace);
                 workspace = levels_workspace(n_bins);
-                ok = workspace && tree_build(&tree, n_bins);
             }
         }
-        const Profile *profile = ok ? tree_fold(&tree, trials->frequency[i]) : NULL;
+        const Profile *profile = workspace ? tree_fold(&tree, trials->frequency[i], n_bins) : NULL;
         ok = profile != NULL;
         if (!ok)
             break;

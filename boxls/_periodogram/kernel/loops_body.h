@@ -7,7 +7,7 @@
 #include "loops_tree.h"
 
 #if VECTOR_BYTES >= 32
-#include "halve_avx2.h"
+#include "loops_avx2.h"
 #else
 LOOP(void, coarsen)(float *restrict s, float *restrict r, int n_bins, const Parts *parts, Bin unit,
                     int level)

@@ -78,9 +78,8 @@ bool matched_spectrum(const Loops *loops, const Series *series, ptrdiff_t size,
         if (n_bins != tree.n_bins) {
             free(workspace);
             workspace = levels_workspace(n_bins);
-            ok = workspace && tree_build(&tree, n_bins);
         }
-        const Profile *profile = ok ? tree_fold(&tree, frequency[i]) : NULL;
+        const Profile *profile = workspace ? tree_fold(&tree, frequency[i], n_bins) : NULL;
         ok = profile != NULL;
         if (!ok)
             break;

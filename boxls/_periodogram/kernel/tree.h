@@ -3,6 +3,7 @@
 #ifndef BOXLS_TREE_H
 #define BOXLS_TREE_H
 
+#include "clumps.h"
 #include "profile.h"
 #include "words.h"
 
@@ -33,7 +34,8 @@ typedef struct {
 typedef struct {
     const Loops *loops;
     const Series *series;
-    Words words;
+    Clumps clumps; /* the points that are folded */
+    Words words;   /* and the same, rounded */
     int n_bins;
     Node *nodes; /* parents come before their children */
     int n_nodes, node_capacity;
@@ -43,17 +45,17 @@ typedef struct {
     Profile folded;
 } Tree;
 
-/* Shape the tree for this many bins, a multiple of BLOCK. Start from a zeroed Tree with
- * `loops` and `series` set. Returns false if memory runs out. */
-bool tree_build(Tree *tree, int n_bins);
-
-/* Lay out the profiles for a band around `frequency`. Returns false if memory runs out. */
-bool tree_lay_out(Tree *tree, double frequency);
-
-/* The whole series folded at `frequency`, valid until the next call; NULL if memory runs out. */
-const Profile *tree_fold(Tree *tree, double frequency);
+/* The whole series folded at `frequency` into `n_bins`, a multiple of BLOCK. Phase 0 is at the
+ * middle of the baseline. The result is valid until the next call, and NULL if memory runs out.
+ * Start from a zeroed Tree with `loops` and `series` set. */
+const Profile *tree_fold(Tree *tree, double frequency, int n_bins);
 
 void tree_free(Tree *tree);
+
+/* The steps before a fold, which return false if memory runs out. tree_lay_out makes the tree
+ * ready for a band around `frequency`, and calls tree_shape if it needs new nodes. */
+bool tree_lay_out(Tree *tree, double frequency, int n_bins);
+bool tree_shape(Tree *tree);
 
 /* For values that are not negative. A cast is much quicker than floor() without SSE4. */
 static inline int64_t nearest_integer(double value)

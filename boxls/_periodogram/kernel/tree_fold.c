@@ -39,13 +39,13 @@ static void fold_node(Tree *tree, Node *node, double frequency)
     size_t bytes = (size_t)n_bins * (node->is_narrow ? sizeof(Word) : sizeof(Bin));
 
     if (node->n_children == 0) {
-        const double *time = tree->series->time + node->first_point;
+        const double *time = tree->clumps.series.time + node->first_point;
         memset(node->profile, 0, bytes);
         if (node->is_narrow)
             loops->fold_words(node->profile, n_bins, time, tree->words.words + node->first_point,
                               node->n_points, node->centre, frequency);
         else
-            loops->fold(node->profile, n_bins, time, tree->series->pairs + node->first_point,
+            loops->fold(node->profile, n_bins, time, tree->clumps.series.pairs + node->first_point,
                         node->n_points, node->centre, frequency);
     } else {
         Parts parts;
@@ -63,9 +63,10 @@ static void fold_node(Tree *tree, Node *node, double frequency)
     memcpy(start + bytes + WRAP_BYTES / 2, start + WRAP_BYTES / 2, WRAP_BYTES / 2);
 }
 
-const Profile *tree_fold(Tree *tree, double frequency)
+const Profile *tree_fold(Tree *tree, double frequency, int n_bins)
 {
-    if (!(frequency >= tree->lowest && frequency < tree->highest) && !tree_lay_out(tree, frequency))
+    bool is_ready = n_bins == tree->n_bins && frequency >= tree->lowest && frequency < tree->highest;
+    if (!is_ready && !tree_lay_out(tree, frequency, n_bins))
         return NULL;
     Node *root = tree->nodes;
     Profile *folded = &tree->folded;

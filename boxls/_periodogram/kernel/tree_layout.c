@@ -1,5 +1,5 @@
-/* Decide which nodes can keep their sums in Words, and give each node room for its profile.
- * A node is narrow only where no data and no frequency of the band could overflow it. */
+/* Make the tree ready for a band of frequencies. A node keeps its sums in Words only if no
+ * frequency of the band could overflow them. */
 #include <math.h>
 #include <stdlib.h>
 
@@ -55,15 +55,8 @@ static size_t bytes_of(const Tree *tree, const Node *node)
     return (size_t)tree->n_bins * (node->is_narrow ? sizeof(Word) : sizeof(Bin)) + WRAP_BYTES;
 }
 
-bool tree_lay_out(Tree *tree, double frequency)
+static bool place_profiles(Tree *tree)
 {
-    int exponent;
-    double band = floor(frexp(frequency, &exponent) * 2 * BANDS_PER_OCTAVE);
-    tree->lowest = ldexp(band / (2 * BANDS_PER_OCTAVE), exponent);
-    tree->highest = ldexp((band + 1) / (2 * BANDS_PER_OCTAVE), exponent);
-    if (!choose_formats(tree))
-        return true;
-
     size_t size = CACHE_LINE;
     for (int index = 0; index < tree->n_nodes; index++)
         size += bytes_of(tree, &tree->nodes[index]);
@@ -82,4 +75,37 @@ bool tree_lay_out(Tree *tree, double frequency)
         next += bytes_of(tree, node);
     }
     return true;
+}
+
+static bool prepare_points(Tree *tree, double longest)
+{
+    free(tree->clumps.storage);
+    free(tree->words.words);
+    tree->words.words = NULL;
+    return make_clumps(tree->series, longest, &tree->clumps) &&
+           round_to_words(&tree->clumps.series, &tree->words);
+}
+
+bool tree_lay_out(Tree *tree, double frequency, int n_bins)
+{
+    int exponent;
+    double band = floor(frexp(frequency, &exponent) * 2 * BANDS_PER_OCTAVE);
+    tree->lowest = ldexp(band / (2 * BANDS_PER_OCTAVE), exponent);
+    tree->highest = ldexp((band + 1) / (2 * BANDS_PER_OCTAVE), exponent);
+
+    double longest = longest_clump(1 / (n_bins * tree->highest));
+    bool has_new_points = tree->n_bins == 0 || longest != tree->clumps.longest;
+    bool has_new_shape = has_new_points || n_bins != tree->n_bins;
+    tree->n_bins = n_bins;
+    if ((has_new_points && !prepare_points(tree, longest)) || (has_new_shape && !tree_shape(tree)))
+        return false;
+    return !choose_formats(tree) || place_profiles(tree);
+}
+
+void tree_free(Tree *tree)
+{
+    free(tree->clumps.storage);
+    free(tree->words.words);
+    free(tree->nodes);
+    free(tree->storage);
 }

@@ -12,7 +12,7 @@
 
 /* A level is added only when nodes would otherwise have more children than this. Few wide
  * levels cost little more than many narrow ones, and every level blurs the fold. */
-#define WIDEST_SPLIT 7.0
+#define WIDEST_SPLIT 8.0
 
 /* The work is least when every level, and the folding of leaves, costs the same. */
 static int best_split(const Tree *tree, const Node *node)
@@ -48,7 +48,7 @@ static bool add_node(Tree *tree, ptrdiff_t first, ptrdiff_t end, int depth)
         tree->nodes = nodes;
         tree->node_capacity = capacity;
     }
-    const double *time = tree->series->time;
+    const double *time = tree->clumps.series.time;
     tree->nodes[tree->n_nodes++] = (Node){.first_point = first,
                                           .n_points = end - first,
                                           .depth = depth,
@@ -77,7 +77,7 @@ static void set_resolutions(Tree *tree, const Node *parent)
 static bool add_children(Tree *tree, int index)
 {
     Node node = tree->nodes[index]; /* a copy, as add_node may move the array */
-    const double *time = tree->series->time;
+    const double *time = tree->clumps.series.time;
     ptrdiff_t first = node.first_point, end = first + node.n_points;
     int n_parts = best_split(tree, &node);
     node.first_child = tree->n_nodes;
@@ -94,24 +94,14 @@ static bool add_children(Tree *tree, int index)
     return true;
 }
 
-bool tree_build(Tree *tree, int n_bins)
+bool tree_shape(Tree *tree)
 {
-    if (tree->n_bins == 0 && !round_to_words(tree->series, &tree->words))
-        return false;
-    tree->n_bins = n_bins;
     tree->n_nodes = 0;
-    tree->lowest = tree->highest = 0;
-    if (!add_node(tree, 0, tree->series->size, 0))
+    if (!add_node(tree, 0, tree->clumps.series.size, 0))
         return false;
+    tree->nodes->centre = (tree->series->time[0] + tree->series->time[tree->series->size - 1]) / 2;
     for (int index = 0; index < tree->n_nodes; index++)
         if (!add_children(tree, index))
             return false;
     return true;
-}
-
-void tree_free(Tree *tree)
-{
-    free(tree->words.words);
-    free(tree->nodes);
-    free(tree->storage);
 }

@@ -62,7 +62,8 @@ static inline int32_t round_with_carry(double value, int64_t *carry)
 /* How many of the largest points fit in one bin. Any others as many then fit too. */
 static double capacity_of(const Word *words, ptrdiff_t size)
 {
-    double tally[N_SIZES] = {0}, room = WORD_LIMIT, capacity = 0;
+    ptrdiff_t tally[N_SIZES] = {0};
+    double room = WORD_LIMIT, capacity = 0;
     for (ptrdiff_t i = 0; i < size; i++) {
         int32_t s = abs(signal_of(words[i])), r = weight_of(words[i]), larger = s > r ? s : r;
         if (larger < N_SIZES * SIZE_STEP) {
@@ -76,10 +77,10 @@ static double capacity_of(const Word *words, ptrdiff_t size)
         return 0;
     for (int step = N_SIZES - 1; step >= 0; step--) {
         double each = (step + 1) * SIZE_STEP;
-        if (tally[step] * each > room)
+        if ((double)tally[step] * each > room)
             return capacity + floor(room / each);
-        room -= tally[step] * each;
-        capacity += tally[step];
+        room -= (double)tally[step] * each;
+        capacity += (double)tally[step];
     }
     return capacity;
 }
