@@ -23,7 +23,7 @@ METHODS = ("auto", "fast", "binned", "exact", "slow")
 FOLD_POINT, SORT_POINT, SCAN_BIN, TRY_BOX = 1.5e-9, 2.5e-8, 1.2e-9, 1e-9
 
 # Each chunk refolds the whole tree once, so the fast method's chunks are long.
-FAST_CHUNK = 16384
+FAST_CHUNK = 32768
 CHUNK_SECONDS = 0.1
 
 # With the weight in fewer points than this, 1 - r is too small for single precision.

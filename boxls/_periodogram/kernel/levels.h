@@ -13,11 +13,6 @@ typedef struct {
     int size;
 } Level;
 
-static inline int whole_vectors(int size)
-{
-    return (size + VECTOR - 1) & -VECTOR;
-}
-
 /* Room for build_levels, which the caller frees; NULL if memory runs out. */
 float *levels_workspace(int n_bins);
 

@@ -1,11 +1,15 @@
 /* Compile the inner loops for each instruction set, and choose among them at run time. */
 #include "loops.h"
 
+#include <math.h>
+
 #include "polish.h"
 
 /* Points whose bins are found at once; their indices stay in the first-level cache. */
 #define FOLD_BATCH 256
 #define FOLD_STREAMS 4
+
+/* The same for Words, whose additions are quick enough to overlap with the finding of bins. */
 #define FOLD_GROUP 32
 
 /* Even sampling gives round phases. This keeps them off the edges of bins, where round-off
@@ -31,11 +35,11 @@ static inline double fraction(double cycles)
 /* Good enough to pick the winner, whose score is then worked out properly. Raising the 1
  * keeps round-off in r from dividing by zero. The division is cheaper than comparing cross
  * products, whose branch would mispredict at every new best. */
-static inline int32_t rough_key(float s, float r, float min_signal, float min_weight)
+static inline int32_t rough_key(float s, float r, Rules rules)
 {
-    float signal = s > min_signal ? s : min_signal;
+    float signal = s > rules.min_signal ? s : rules.min_signal;
     int32_t key = key_of(signal * signal / (r * (ONE_AND_A_BIT - r)), 0);
-    return key & -(int32_t)(r >= min_weight);
+    return key & -(int32_t)(r >= rules.min_weight);
 }
 
 static inline void add_to(Bin *bin, Bin pair)

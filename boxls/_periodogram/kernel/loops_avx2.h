@@ -1,4 +1,4 @@
-/* Halving by hand for AVX2, where compilers use slow shuffles across the two halves of a
+/* Halving by hand for AVX2 and later, where compilers use slow shuffles across the two halves of a
  * register at every step. Here the sums stay in their halves, and one shuffle ends the job.
  * `size` is a multiple of 8. */
 
@@ -66,11 +66,11 @@ LOOP(void, coarsen)(float *restrict s, float *restrict r, int n_bins, const Part
 {
     for (int first = 0; first < n_bins; first += BLOCK) {
         __m256i sum[BLOCK / 8];
-        const Word *block = (const Word *)parts->profiles[0] + rotated(parts, 0, first, n_bins);
+        const Word *block = words_at(parts, 0, first, n_bins);
         for (int i = 0; i < BLOCK / 8; i++)
             sum[i] = NAMED(add_word_pairs)(block + 8 * i);
         for (int c = 1; c < parts->count; c++) {
-            block = (const Word *)parts->profiles[c] + rotated(parts, c, first, n_bins);
+            block = words_at(parts, c, first, n_bins);
             for (int i = 0; i < BLOCK / 8; i++)
                 sum[i] = _mm256_add_epi32(sum[i], NAMED(add_word_pairs)(block + 8 * i));
         }

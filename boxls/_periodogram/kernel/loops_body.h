@@ -9,24 +9,26 @@
 #if VECTOR_BYTES >= 32
 #include "loops_avx2.h"
 #else
-LOOP(void, coarsen)(float *restrict s, float *restrict r, int n_bins, const Parts *parts, Bin unit,
-                    int level)
+LOOP(ALWAYS_INLINE void, coarsen_by)(float *restrict s, float *restrict r, int n_bins,
+                                     const Parts *parts, Bin unit, int group)
 {
     for (int first = 0; first < n_bins; first += BLOCK) {
-        int32_t s_sum[BLOCK], r_sum[BLOCK];
-        sum_words(s_sum, r_sum, BLOCK, first, n_bins, parts);
-        if (level == 1) {
-            for (int i = 0; i < BLOCK; i += 2) {
-                *s++ = (float)(s_sum[i] + s_sum[i + 1]) * unit.s;
-                *r++ = (float)(r_sum[i] + r_sum[i + 1]) * unit.r;
-            }
-        } else {
-            for (int i = 0; i < BLOCK; i += 4) {
-                *s++ = (float)(s_sum[i] + s_sum[i + 1] + s_sum[i + 2] + s_sum[i + 3]) * unit.s;
-                *r++ = (float)(r_sum[i] + r_sum[i + 1] + r_sum[i + 2] + r_sum[i + 3]) * unit.r;
-            }
+        int32_t s_sum[BLOCK / 2], r_sum[BLOCK / 2];
+        sum_words(s_sum, r_sum, BLOCK / group, group, first, n_bins, parts);
+        UNROLL(1)
+        for (int i = 0; i < BLOCK / group; i++) {
+            *s++ = (float)s_sum[i] * unit.s;
+            *r++ = (float)r_sum[i] * unit.r;
         }
     }
+}
+
+LOOP(void, coarsen)(float *s, float *r, int n_bins, const Parts *parts, Bin unit, int level)
+{
+    if (level == 1)
+        NAMED(coarsen_by)(s, r, n_bins, parts, unit, 2);
+    else
+        NAMED(coarsen_by)(s, r, n_bins, parts, unit, 4);
 }
 
 LOOP(void, halve_profile)(float *restrict s, float *restrict r, const Bin *restrict profile,
@@ -45,8 +47,8 @@ LOOP(void, halve)(float *restrict coarse, const float *restrict fine, int size)
 }
 #endif
 
-LOOP(int32_t, scan)(const float *s, const float *r, int size, float min_signal,
-                    const float min_weight[2])
+LOOP(int32_t, scan)(const float *s, const float *r, int size, bool with_two, bool with_three,
+                    Rules rules)
 {
     /* If clang can see that these overlap, it carries values from one step to the next, and
      * then fails to vectorise well. */
@@ -54,11 +56,18 @@ LOOP(int32_t, scan)(const float *s, const float *r, int size, float min_signal,
     const int one = hidden_one;
     const float *s1 = s + one, *s2 = s1 + one, *r1 = r + one, *r2 = r1 + one;
 
+    size &= -VECTOR; /* It is so already, but now the compiler knows. */
     int32_t best = 0;
-    for (int i = 0; i < (size & -VECTOR); i++) {
+    if (!with_three) {
+        for (int i = 0; i < size; i++)
+            best = larger_key(best, rough_key(s[i] + s1[i], r[i] + r1[i], rules) | 2 * i);
+        return best;
+    }
+    const Rules for_two = {with_two ? rules.min_weight : INFINITY, rules.min_signal};
+    for (int i = 0; i < size; i++) {
         float head_s = s[i] + s1[i], head_r = r[i] + r1[i];
-        int32_t two = rough_key(head_s, head_r, min_signal, min_weight[0]);
-        int32_t three = rough_key(head_s + s2[i], head_r + r2[i], min_signal, min_weight[1]);
+        int32_t two = rough_key(head_s, head_r, for_two);
+        int32_t three = rough_key(head_s + s2[i], head_r + r2[i], rules);
         best = larger_key(best, larger_key(two, three | 1) | 2 * i);
     }
     return best;

@@ -84,7 +84,7 @@ LOOP(void, widen)(Bin *restrict profile, int n_bins, const Parts *parts, Bin uni
 {
     for (int first = 0; first < n_bins; first += BLOCK) {
         int32_t s[BLOCK], r[BLOCK];
-        sum_words(s, r, BLOCK, first, n_bins, parts);
+        sum_words(s, r, BLOCK, 1, first, n_bins, parts);
         for (int i = 0; i < BLOCK; i++)
             profile[first + i] = (Bin){(float)s[i] * unit.s, (float)r[i] * unit.r};
     }

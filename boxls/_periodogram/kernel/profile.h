@@ -24,7 +24,7 @@ static inline void read_bins(const Profile *profile, int first, float *restrict 
         return;
     }
     int32_t s_sum[VECTOR], r_sum[VECTOR];
-    sum_words(s_sum, r_sum, VECTOR, first, profile->n_bins, &profile->parts);
+    sum_words(s_sum, r_sum, VECTOR, 1, first, profile->n_bins, &profile->parts);
     for (int i = 0; i < VECTOR; i++) {
         s[i] = (float)s_sum[i] * profile->unit.s;
         r[i] = (float)r_sum[i] * profile->unit.r;

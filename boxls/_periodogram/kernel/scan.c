@@ -2,10 +2,11 @@
  * ever coarser copies of the profile, and only the winner's edges are then placed finely. */
 #include "scan.h"
 
-#include <math.h>
-
 /* The shortest box has five or six bins, which is most like two of this level's. */
 #define FINEST 2
+
+/* A key has room for this many starts, with two widths at each. */
+#define MAX_STARTS (MAX_STRETCH / 2)
 
 static bool width_is_allowed(int width, const Limits *limits)
 {
@@ -80,16 +81,14 @@ Found scan_profile(const Loops *loops, const Profile *profile, const Limits *lim
     int best_level = 0, best_first = 0;
     for (int level = FINEST; level <= coarsest; level++) {
         const Level *here = &levels[level];
-        bool two = width_is_allowed(2 << level, limits), three = width_is_allowed(3 << level, limits);
-        if (!two && !three)
-            continue;
-        const float min_weight[2] = {two ? limits->rules.min_weight : INFINITY,
-                                     three ? limits->rules.min_weight : INFINITY};
-        for (int first = 0; first < here->size; first += MAX_STRETCH / 2) {
+        bool two = width_is_allowed(2 << level, limits);
+        /* The finest level is half of the work, and its boxes of three are the least needed. */
+        bool three = width_is_allowed(3 << level, limits) && (level > FINEST || !two);
+        for (int first = 0; first < here->size && (two || three); first += MAX_STARTS) {
             int left = whole_vectors(here->size - first);
             int32_t key = loops->scan(here->s + first, here->r + first,
-                                      left < MAX_STRETCH / 2 ? left : MAX_STRETCH / 2,
-                                      limits->rules.min_signal, min_weight);
+                                      left < MAX_STARTS ? left : MAX_STARTS, two, three,
+                                      limits->rules);
             bool better = key > best_key;
             best_level = better ? level : best_level;
             best_first = better ? first : best_first;
@@ -98,7 +97,7 @@ Found scan_profile(const Loops *loops, const Profile *profile, const Limits *lim
     }
     if (best_key < 0)
         return scan_every_bin(loops, profile, limits, workspace);
-    if (best_key < MAX_STRETCH)
+    if (best_key < MAX_STRETCH) /* Every score is 0. */
         return (Found){0};
     int position = best_key & (MAX_STRETCH - 1);
     return descend(levels, best_level, best_first + position / 2, 2 + position % 2, limits);

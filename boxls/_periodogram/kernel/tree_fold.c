@@ -65,8 +65,8 @@ static void fold_node(Tree *tree, Node *node, double frequency)
 
 const Profile *tree_fold(Tree *tree, double frequency, int n_bins)
 {
-    bool is_ready = n_bins == tree->n_bins && frequency >= tree->lowest && frequency < tree->highest;
-    if (!is_ready && !tree_lay_out(tree, frequency, n_bins))
+    bool is_in_band = frequency >= tree->lowest && frequency < tree->highest;
+    if ((n_bins != tree->n_bins || !is_in_band) && !tree_lay_out(tree, frequency, n_bins))
         return NULL;
     Node *root = tree->nodes;
     Profile *folded = &tree->folded;
