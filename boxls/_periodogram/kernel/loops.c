@@ -42,6 +42,14 @@ static inline int32_t rough_key(float s, float r, Rules rules)
     return key & -(int32_t)(r >= rules.min_weight);
 }
 
+/* If clang can see that a scan's loads overlap, it carries values from one step to the next, and
+ * then fails to vectorise well. */
+static inline int hidden_one(void)
+{
+    volatile int one = 1;
+    return one;
+}
+
 static inline void add_to(Bin *bin, Bin pair)
 {
     *bin = (Bin){bin->s + pair.s, bin->r + pair.r};

@@ -50,10 +50,7 @@ LOOP(void, halve)(float *restrict coarse, const float *restrict fine, int size)
 LOOP(int32_t, scan)(const float *s, const float *r, int size, bool with_two, bool with_three,
                     Rules rules)
 {
-    /* If clang can see that these overlap, it carries values from one step to the next, and
-     * then fails to vectorise well. */
-    volatile int hidden_one = 1;
-    const int one = hidden_one;
+    const int one = hidden_one();
     const float *s1 = s + one, *s2 = s1 + one, *r1 = r + one, *r2 = r1 + one;
 
     size &= -VECTOR; /* It is so already, but now the compiler knows. */
@@ -73,18 +70,32 @@ LOOP(int32_t, scan)(const float *s, const float *r, int size, bool with_two, boo
     return best;
 }
 
-LOOP(int32_t, scan_matched)(const float *s, const float *r, int size, const Widths *given)
+LOOP(ALWAYS_INLINE int32_t, best_match)(const float *s, const float *r, int size, Widths widths,
+                                        bool with_two)
 {
-    const Widths widths = *given;
+    const int one = hidden_one();
+    const float *s1 = s + one, *s2 = s1 + one, *s3 = s2 + one;
+    const float *r1 = r + one, *r2 = r1 + one, *r3 = r2 + one;
+
     int32_t best = 0;
-    for (int i = 0; i < size; i++) {
-        float s2 = s[i] + s[i + 1], s3 = s2 + s[i + 2], r2 = r[i] + r[i + 1], r3 = r2 + r[i + 2];
-        float two = matched_score(s2, r2, &widths, 0), three = matched_score(s3, r3, &widths, 1);
-        float four = matched_score(s3 + s[i + 3], r3 + r[i + 3], &widths, 2);
-        float shorter = two > three ? two : three;
+    UNROLL(1) /* Unrolled by clang, it would leave short levels to a scalar loop. */
+    for (int i = 0; i < (size & -VECTOR); i++) {
+        float pair_s = s[i] + s1[i], head_s = pair_s + s2[i];
+        float pair_r = r[i] + r1[i], head_r = pair_r + r2[i];
+        float two = matched_score(pair_s, pair_r, &widths, 0);
+        float three = matched_score(head_s, head_r, &widths, 1);
+        float four = matched_score(head_s + s3[i], head_r + r3[i], &widths, 2);
+        float shorter = with_two && two > three ? two : three;
         best = larger_key(best, key_of(shorter > four ? shorter : four, i));
     }
     return best;
+}
+
+LOOP(int32_t, scan_matched)(const float *s, const float *r, int size, const Widths *widths)
+{
+    return widths->gain[0] > 0 || widths->bonus[0] > 0
+               ? NAMED(best_match)(s, r, size, *widths, true)
+               : NAMED(best_match)(s, r, size, *widths, false);
 }
 
 LOOP(void, polish)(float *restrict scores, const Batch *restrict batch)

@@ -23,33 +23,40 @@ static Match identify(const Level *level, const Widths *widths, int start)
 
 /* Level l has bins 2^l times as wide as the profile's, and holds boxes of three and four of them.
  * Level 1 also holds the shortest box, of two. */
+static Widths widths_at(const Band *band, int level, float min_weight)
+{
+    const float *gain = band->gain + 2 * (level - 1), *bonus = band->bonus + 2 * (level - 1);
+    return (Widths){{level == 1 ? gain[0] : 0, gain[1], gain[2]},
+                    {level == 1 ? bonus[0] : 0, bonus[1], bonus[2]},
+                    min_weight};
+}
+
 static Match best_match(const Loops *loops, const Profile *profile, const Band *band, int n_levels,
                         float min_weight, float *workspace)
 {
     Level levels[MAX_LEVELS];
     int top = build_levels(loops, profile, 1, n_levels, workspace, levels);
-    Widths best_widths = {0};
     int32_t best_key = 0;
     int best_level = 0, best_start = 0;
     for (int level = 1; level <= top; level++) {
         const Level *here = &levels[level];
-        const float *gain = band->gain + 2 * (level - 1), *bonus = band->bonus + 2 * (level - 1);
-        Widths widths = {{level == 1 ? gain[0] : 0, gain[1], gain[2]},
-                         {level == 1 ? bonus[0] : 0, bonus[1], bonus[2]},
-                         min_weight};
-        if (widths.gain[0] == 0 && gain[1] == 0 && gain[2] == 0)
+        const Widths widths = widths_at(band, level, min_weight);
+        if (widths.gain[0] == 0 && widths.gain[1] == 0 && widths.gain[2] == 0)
             continue;
         for (int first = 0; first < here->size; first += MAX_STRETCH) {
             int left = whole_vectors(here->size - first);
             int32_t key = loops->scan_matched(here->s + first, here->r + first,
                                               left < MAX_STRETCH ? left : MAX_STRETCH, &widths);
-            if (key > best_key) {
-                best_key = key, best_start = first + (key & (MAX_STRETCH - 1));
-                best_level = level, best_widths = widths;
-            }
+            bool better = key > best_key;
+            best_level = better ? level : best_level;
+            best_start = better ? first + (key & (MAX_STRETCH - 1)) : best_start;
+            best_key = better ? key : best_key;
         }
     }
-    return best_level ? identify(&levels[best_level], &best_widths, best_start) : (Match){0};
+    if (best_level == 0)
+        return (Match){0};
+    const Widths widths = widths_at(band, best_level, min_weight);
+    return identify(&levels[best_level], &widths, best_start);
 }
 
 static int levels_in_use(const Band *band)

@@ -5,10 +5,10 @@
 #include <stdlib.h>
 
 /* Folding one point takes about as long as merging this many bins. */
-#define BINS_PER_POINT 9.0
+#define BINS_PER_POINT 10.0
 
 /* Placing a child in its parent takes about as long as merging this many bins. */
-#define BINS_PER_CHILD 200.0
+#define BINS_PER_CHILD 120.0
 
 /* A level is added only when nodes would otherwise have more children than this. Few wide
  * levels cost little more than many narrow ones, and every level blurs the fold. */
@@ -17,7 +17,8 @@
 /* The work is least when every level, and the folding of leaves, costs the same. */
 static int best_split(const Tree *tree, const Node *node)
 {
-    double cost_in_merges = (double)node->n_points * BINS_PER_POINT / (tree->n_bins + BINS_PER_CHILD);
+    double cost_in_bins = (double)node->n_points * BINS_PER_POINT;
+    double cost_in_merges = cost_in_bins / (tree->n_bins + BINS_PER_CHILD);
     if (cost_in_merges <= WIDEST_SPLIT || node->span == 0 || node->depth == MAX_DEPTH)
         return 0;
     double stages = ceil(log(cost_in_merges) / log(WIDEST_SPLIT));
