@@ -6,6 +6,7 @@ from pathlib import Path
 import boxls
 
 ORDER = [
+    "setup_package",
     "_runtime",
     "_inputs",
     "_periodogram",

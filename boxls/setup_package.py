@@ -1,11 +1,11 @@
-"""Tell extension-helpers how to build the kernel."""
+"""Tell extension-helpers how to build the kernels."""
 
 import sys
 from pathlib import Path
 
 from setuptools import Extension
 
-FOLDER = Path("boxls", "_periodogram", "kernel")
+MODULES = ("boxls._periodogram.kernel._native", "boxls._noise.kernel._kalman")
 
 if sys.platform == "win32":
     FLAGS = ["/std:c11", "/O2"]
@@ -24,12 +24,14 @@ else:
 
 
 def get_extensions() -> list[Extension]:
-    """The one extension module."""
+    """Each extension module, from the C in its own folder."""
+    folders = {name: Path(*name.split(".")[:-1]) for name in MODULES}
     return [
         Extension(
-            "boxls._periodogram.kernel._native",
-            sources=sorted(path.as_posix() for path in FOLDER.glob("*.c")),
-            depends=sorted(path.as_posix() for path in FOLDER.glob("*.h")),
+            name,
+            sources=sorted(path.as_posix() for path in folder.glob("*.c")),
+            depends=sorted(path.as_posix() for path in folder.glob("*.h")),
             extra_compile_args=FLAGS,
         )
+        for name, folder in folders.items()
     ]

@@ -1,0 +1,193 @@
+"""Fit the noise model by maximum likelihood, adding terms while they pay."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._inputs.series import Floats, Mask
+from .._runtime.warning import warn
+from .fourier import periodogram
+from .kernel import _kalman
+from .points import LEFT_OUT, Points
+from .terms import Level, Model, Oscillator, Ramps
+
+MAX_OSCILLATORS = 3
+
+# A term must gain this much log-likelihood for each parameter, which white noise seldom gives.
+PRICE = 2.5
+# It is fitted only if its first guess gains this share of that.
+PROMISE = 0.5
+MIN_POINTS_PER_PARAMETER = 10
+
+# Fisher scoring: the step of the derivatives, the longest step, and the gain at which it ends.
+DELTA, LONGEST_STEP, MAX_ITERATIONS = 1e-5, 1.5, 80
+SETTLED_GAIN, SETTLED_GAIN_PER_POINT = 0.3, 1e-4
+
+# First guesses: of an oscillator's quality and of a ramp's time in days.
+GUESSED_QUALITIES, GUESSED_RAMP_TIME = (0.5, 3.0, 15.0), 0.15
+N_BANDS = 48
+
+
+class NoFitError(ArithmeticError):
+    """The likelihood has no maximum that can be reached."""
+
+
+@dataclass(frozen=True)
+class _Likelihood:
+    points: Points
+    values: Floats
+    variance: Floats
+    used: Mask
+
+    def forecasts(self, model: Model, parameters: Floats) -> tuple[Floats, Floats]:
+        """For each row of parameters, the forecast errors and their variances."""
+        steps = self.points.steps
+        error, variance = np.empty((2, len(parameters), self.points.size))
+        scales = np.exp(parameters[:, 0])
+        moves = model.moves(steps, parameters)
+        _kalman.forecast(
+            len(model.terms), moves, steps.kind, self.variance, scales, self.values, error, variance
+        )
+        return error.compress(self.used, 1), variance.compress(self.used, 1)
+
+    def at(self, model: Model) -> "_Fit":
+        """The model is rescaled to its best overall variance, which has a closed form."""
+        (error,), (variance,) = self.forecasts(model, model.parameters[None])
+        scale = max(float((error**2 / variance).mean()), 1e-3)
+        value = -float(np.log(variance).sum() + error.size * np.log(scale)) / 2
+        if not np.isfinite(value):
+            return _Fit(model, error, variance, -np.inf)
+        return _Fit(model.scaled(scale), error, variance * scale, value)
+
+
+@dataclass(frozen=True)
+class _Fit:
+    model: Model
+    error: Floats
+    variance: Floats
+    log_likelihood: float
+
+
+def fit_model(
+    points: Points, values: Floats, variance: Floats, used: Mask, start: Model, grow: bool
+) -> Model:
+    """The best model from `start` on. If one cannot be fitted, a simpler one, with a warning."""
+    likelihood = _Likelihood(points, values, np.where(used, variance, LEFT_OUT), used)
+    fit = likelihood.at(start)
+    try:
+        fit = _climb(likelihood, fit)
+        while grow and (richer := _with_another_term(likelihood, fit)):
+            fit = richer
+    except (NoFitError, np.linalg.LinAlgError):
+        if not np.isfinite(fit.log_likelihood):
+            fit = likelihood.at(Model.white(values[used]))
+        warn(
+            "the fit of the star's noise did not converge, so a simpler model is used, with "
+            f"{len(fit.model.oscillators)} oscillators; weak transits may be missed"
+        )
+    return fit.model
+
+
+def _climb(likelihood: _Likelihood, fit: _Fit) -> _Fit:
+    """Fisher scoring, which needs only first derivatives and yet takes Newton's steps."""
+    size = fit.model.parameters.size
+    if not np.isfinite(fit.log_likelihood):
+        raise NoFitError
+    if size == 1:
+        return fit
+    low, high = fit.model.limits(likelihood.points)
+    settled = max(SETTLED_GAIN, SETTLED_GAIN_PER_POINT * fit.error.size)
+    damping = 0.3
+    for _ in range(MAX_ITERATIONS):
+        now = fit.model.parameters
+        error, variance = likelihood.forecasts(fit.model, now + DELTA * np.eye(size + 1, size, -1))
+        deviation = np.sqrt(variance[0])
+        white = error[0] / deviation
+        moved = (error[1:] - error[0]) / (DELTA * deviation)
+        widened = (variance[1:] / variance[0] - 1) / DELTA
+        # einsum, unlike BLAS, gives the same bits for any number of threads.
+        gradient = np.einsum("in,n", widened, (white**2 - 1) / 2) - np.einsum("in,n", moved, white)
+        fisher = np.einsum("in,jn", moved, moved) + np.einsum("in,jn", widened, widened) / 2
+        free = np.where(gradient > 0, now < high, now > low)
+        gradient, fisher = gradient * free, fisher * np.outer(free, free)
+        while True:
+            step = np.linalg.solve(fisher + damping * np.eye(size), gradient)
+            if not np.isfinite(step).all():
+                raise NoFitError
+            if np.abs(step).max() <= LONGEST_STEP:
+                if step @ gradient / 2 < settled:
+                    return fit
+                trial = likelihood.at(replace(fit.model, parameters=np.clip(now + step, low, high)))
+                if trial.log_likelihood > fit.log_likelihood:
+                    break
+                damping = max(damping, gradient @ step / (step @ step))
+            damping *= 3
+        gain, fit, damping = trial.log_likelihood - fit.log_likelihood, trial, damping / 9 + 0.1
+        if gain < settled:
+            return fit
+    raise NoFitError
+
+
+def _with_another_term(likelihood: _Likelihood, fit: _Fit) -> _Fit | None:
+    def profit(rival: _Fit, share: float = 1) -> float:
+        added = rival.model.parameters.size - fit.model.parameters.size
+        return rival.log_likelihood - fit.log_likelihood - share * PRICE * added
+
+    if fit.error.size < MIN_POINTS_PER_PARAMETER * (fit.model.parameters.size + 3):
+        return None
+    guesses = [*_instrument_guesses(likelihood, fit), *_oscillator_guesses(likelihood, fit)]
+    best = max(map(likelihood.at, guesses), key=lambda rival: profit(rival, PROMISE), default=fit)
+    if profit(best, PROMISE) <= 0:
+        return None
+    best = _climb(likelihood, best)
+    return best if profit(best) > 0 else None
+
+
+def _instrument_guesses(likelihood: _Likelihood, fit: _Fit) -> list[Model]:
+    """Offsets and ramps, as large as the errors of the forecasts just after the breaks."""
+    model, piece = fit.model, likelihood.points.piece[likelihood.used]
+    first = np.flatnonzero(np.diff(piece, prepend=-1))
+    # The very first forecast knows no level.
+    after = np.minimum(np.append(first[1:], 1), piece.size - 1)
+    size = np.log(np.sqrt(np.mean(fit.error[after] ** 2)) + 1e-3)
+    guesses = []
+    level = model.terms[0]
+    if isinstance(level, Level) and level.n_parameters == 0 and first.size > 1:
+        guesses += [model.plus(replace(level, n_parameters=1), size + shift) for shift in (0, -1.5)]
+    if Ramps() not in model.terms:
+        guesses.append(model.plus(Ramps(), np.array([size, np.log(GUESSED_RAMP_TIME)])))
+    return guesses
+
+
+def _oscillator_guesses(likelihood: _Likelihood, fit: _Fit) -> list[Model]:
+    """For each quality, the oscillator that best explains the spectrum of the forecast errors."""
+    points, model = likelihood.points, fit.model
+    if len(model.oscillators) == MAX_OSCILLATORS:
+        return []
+    white = fit.error / np.sqrt(fit.variance)
+    frequency, power = periodogram(points.time[likelihood.used], white, points.cadence, 1)
+    slowest, fastest = Oscillator().limits(points)[1]
+    count = int(np.searchsorted(frequency, fastest / (2 * np.pi)))
+    if count < 4:
+        return []
+    edges = np.unique(np.geomspace(1, count, N_BANDS).astype(int))
+    width = np.diff(edges)
+    excess = np.add.reduceat(power[:count], edges[:-1]) / width / 2
+    angular = np.pi * (frequency[edges[:-1]] + frequency[edges[1:] - 1])
+    floor = model.white_scale / np.mean(1 / likelihood.variance[likelihood.used]) * points.cadence
+    present = floor + Oscillator.density(model.oscillators, angular).sum(axis=0)
+
+    guesses = []
+    for quality in GUESSED_QUALITIES:
+        trials = np.log([[1, centre, quality] for centre in np.maximum(angular, slowest)])
+        shape = Oscillator.density(trials, angular) / present
+        # Variances at which the term matches from a fraction to many times what is there.
+        variance = np.geomspace(0.1, 1e4, 11)[:, None] / shape.diagonal()
+        ratio = 1 + variance[..., None] * shape
+        # Whittle's likelihood, at its best overall scale.
+        scale = (width * excess / ratio).sum(axis=-1) / width.sum() + 1e-300
+        loss = width.sum() * np.log(scale) + (width * np.log(ratio)).sum(axis=-1)
+        row, column = np.unravel_index(loss.argmin(), loss.shape)
+        trials[column, 0] = np.log(variance[row, column]) / 2
+        guesses.append(model.plus(Oscillator(), trials[column]))
+    return guesses

@@ -1,0 +1,24 @@
+"""A quick periodogram of whitened data, by which oscillators and lines are first guessed."""
+
+import numpy as np
+from scipy import fft
+
+from .._inputs.series import Floats
+
+# However sparse the data, they can show a period of an hour, as their times are uneven.
+LONGEST_STEP = 1 / 48
+MAX_SIZE = 2**21
+
+
+def periodogram(time: Floats, white: Floats, cadence: float, fineness: int) -> tuple[Floats, Floats]:
+    """Frequencies up to Nyquist's, and a power that is chi-square with 2 degrees of freedom.
+
+    Times are rounded to a grid, and both it and the frequencies are finer by `fineness`.
+    """
+    span = time[-1] - time[0]
+    step = max(min(cadence, LONGEST_STEP) / fineness, fineness * span / MAX_SIZE)
+    slot = np.rint((time - time[0]) / step).astype(np.intp)
+    size = fft.next_fast_len(fineness * (int(slot[-1]) + 1), real=True)
+    amplitude = fft.rfft(np.bincount(slot, white), size)[: size // (2 * fineness) + 1]
+    power = (amplitude.real**2 + amplitude.imag**2) * (2 / white.size)
+    return np.arange(power.size) / (size * step), power

@@ -1,0 +1,1 @@
+"""The compiled Kalman filter; docs/kernel.rst explains it."""

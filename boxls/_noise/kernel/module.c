@@ -1,0 +1,193 @@
+/* The Python binding. Every array is checked against the others, as indices depend on them. */
+#define PY_SSIZE_T_CLEAN
+#include <Python.h>
+#include <stdlib.h>
+
+#include "noise.h"
+
+enum { MOVES, STEP_TO, ROWS, TIME, EXPOSURE, SOLVED, SHAPES, EVENTS, SUMS, MAX_BUFFERS };
+
+typedef struct {
+    Py_buffer buffers[MAX_BUFFERS];
+    Model model;
+} Call;
+
+static ptrdiff_t doubles(const Call *call, int index)
+{
+    return call->buffers[index].len / (Py_ssize_t)sizeof(double);
+}
+
+/* `moves` holds `n_sets` models, one after another. */
+static bool set_model(Call *call, ptrdiff_t n_sets)
+{
+    Model *model = &call->model;
+    model->size = call->buffers[STEP_TO].len / (Py_ssize_t)sizeof(int32_t);
+    model->moves = call->buffers[MOVES].buf;
+    model->step_to = call->buffers[STEP_TO].buf;
+    if (model->n_terms < 1 || model->n_terms > MAX_TERMS || n_sets < 1)
+        return false;
+    ptrdiff_t kinds = call->buffers[MOVES].len / (Py_ssize_t)sizeof(Move) / model->n_terms / n_sets;
+    bool fits = true;
+    for (ptrdiff_t n = 0; n < model->size; n++)
+        fits &= (model->step_to[n] >= 0) & (model->step_to[n] < kinds);
+    return fits;
+}
+
+static bool has_rows(Call *call)
+{
+    return set_model(call, 1) &&
+           doubles(call, ROWS) == call->model.size * ROW_SIZE(call->model.n_terms);
+}
+
+static PyObject *finish(Call *call, bool fits)
+{
+    for (int i = 0; i < MAX_BUFFERS; i++)
+        if (call->buffers[i].obj)
+            PyBuffer_Release(&call->buffers[i]);
+    if (PyErr_Occurred())
+        return NULL;
+    return fits ? Py_NewRef(Py_None)
+                : PyErr_Format(PyExc_ValueError, "the arrays do not fit each other");
+}
+
+static PyObject *py_forecast(PyObject *Py_UNUSED(module), PyObject *args)
+{
+    enum { VARIANCE = ROWS, SCALES, VALUES, ERROR, ERROR_VARIANCE };
+    Call call = {0};
+    Py_buffer *b = call.buffers;
+    if (!PyArg_ParseTuple(args, "iy*y*y*y*y*w*w*", &call.model.n_terms, &b[MOVES], &b[STEP_TO],
+                          &b[VARIANCE], &b[SCALES], &b[VALUES], &b[ERROR], &b[ERROR_VARIANCE]))
+        return NULL;
+    ptrdiff_t n_sets = doubles(&call, SCALES), size = doubles(&call, VALUES);
+    bool fits = set_model(&call, n_sets) && size == call.model.size &&
+                doubles(&call, VARIANCE) == size && doubles(&call, ERROR) == n_sets * size &&
+                doubles(&call, ERROR_VARIANCE) == n_sets * size;
+    Py_BEGIN_ALLOW_THREADS
+    for (ptrdiff_t set = 0; fits && set < n_sets; set++) {
+        forecast(&call.model, b[VARIANCE].buf, ((double *)b[SCALES].buf)[set], b[VALUES].buf,
+                 (double *)b[ERROR].buf + set * size, (double *)b[ERROR_VARIANCE].buf + set * size);
+        call.model.moves += b[MOVES].len / (Py_ssize_t)sizeof(Move) / n_sets;
+    }
+    Py_END_ALLOW_THREADS
+    return finish(&call, fits);
+}
+
+static PyObject *py_factor(PyObject *Py_UNUSED(module), PyObject *args)
+{
+    enum { VARIANCE = TIME };
+    Call call = {0};
+    Py_buffer *b = call.buffers;
+    if (!PyArg_ParseTuple(args, "iy*y*w*y*", &call.model.n_terms, &b[MOVES], &b[STEP_TO], &b[ROWS],
+                          &b[VARIANCE]))
+        return NULL;
+    bool fits = has_rows(&call) && doubles(&call, VARIANCE) == call.model.size;
+    if (fits)
+        factor(&call.model, b[VARIANCE].buf, b[ROWS].buf);
+    return finish(&call, fits);
+}
+
+static PyObject *py_apply(PyObject *Py_UNUSED(module), PyObject *args)
+{
+    enum { INPUT = TIME, OUTPUT };
+    Call call = {0};
+    Py_buffer *b = call.buffers;
+    int is_transposed;
+    if (!PyArg_ParseTuple(args, "iy*y*y*py*w*", &call.model.n_terms, &b[MOVES], &b[STEP_TO],
+                          &b[ROWS], &is_transposed, &b[INPUT], &b[OUTPUT]))
+        return NULL;
+    ptrdiff_t total = doubles(&call, INPUT);
+    bool fits = has_rows(&call) && call.model.size > 0 && total % call.model.size == 0 &&
+                doubles(&call, OUTPUT) == total;
+    for (ptrdiff_t first = 0; fits && first < total; first += call.model.size)
+        (is_transposed ? weigh : whiten)(&call.model, b[ROWS].buf, (double *)b[INPUT].buf + first,
+                                         (double *)b[OUTPUT].buf + first);
+    return finish(&call, fits);
+}
+
+/* Each row of `trains` is a period, an epoch and a duration; a period of 0 means one event. Each
+ * row of `out` is a, b and the score. There is one shape for all, or one for each. */
+static void fill_sums(const Filter *filter, const double *shapes, bool is_shared, ptrdiff_t count,
+                      const double *trains, double freedom, Sums *events, double *out)
+{
+    Shape shape;
+    ptrdiff_t cursor = 0;
+    for (ptrdiff_t i = 0; i < count; i++, trains += 3, out += 3) {
+        if (i == 0 || !is_shared)
+            set_shape(&shape, shapes + i * N_NODES);
+        ptrdiff_t n_events = 0;
+        if (trains[0] > 0)
+            n_events = train_sums(filter, &shape, trains[0], trains[1], trains[2], events);
+        else
+            events[n_events++] = event_sums(filter, &shape, trains[1], trains[2], &cursor);
+        out[0] = out[1] = 0;
+        for (ptrdiff_t e = 0; e < n_events; e++)
+            out[0] += events[e].a, out[1] += events[e].b;
+        out[2] = freedom > 0 ? train_score(events, n_events, freedom) : 0;
+    }
+}
+
+static PyObject *py_sums(PyObject *Py_UNUSED(module), PyObject *args)
+{
+    Call call = {0};
+    Py_buffer *b = call.buffers;
+    double longest, freedom;
+    if (!PyArg_ParseTuple(args, "iy*y*y*y*y*dy*y*y*dw*", &call.model.n_terms, &b[MOVES],
+                          &b[STEP_TO], &b[ROWS], &b[TIME], &b[EXPOSURE], &longest, &b[SOLVED],
+                          &b[SHAPES], &b[EVENTS], &freedom, &b[SUMS]))
+        return NULL;
+    ptrdiff_t size = doubles(&call, TIME), count = doubles(&call, EVENTS) / 3;
+    bool is_shared = doubles(&call, SHAPES) == N_NODES;
+    bool fits = has_rows(&call) && size == call.model.size && doubles(&call, EXPOSURE) == size &&
+                doubles(&call, SOLVED) == size && doubles(&call, SUMS) == 3 * count &&
+                (is_shared || doubles(&call, SHAPES) == count * N_NODES);
+    Sums *events = malloc(((size_t)size + 1) * sizeof *events);
+    if (!events) {
+        PyErr_NoMemory();
+    } else if (fits) {
+        const Filter filter = {call.model,      b[ROWS].buf,   b[TIME].buf,
+                               b[EXPOSURE].buf, b[SOLVED].buf, longest};
+        Py_BEGIN_ALLOW_THREADS
+        fill_sums(&filter, b[SHAPES].buf, is_shared, count, b[EVENTS].buf, freedom, events,
+                  b[SUMS].buf);
+        Py_END_ALLOW_THREADS
+    }
+    free(events);
+    return finish(&call, fits);
+}
+
+static PyObject *py_sample(PyObject *Py_UNUSED(module), PyObject *args)
+{
+    Call call = {0};
+    Py_buffer *b = call.buffers;
+    if (!PyArg_ParseTuple(args, "y*w*y*", &b[SHAPES], &b[TIME], &b[EXPOSURE]))
+        return NULL;
+    bool fits = doubles(&call, SHAPES) == N_NODES && b[TIME].len == b[EXPOSURE].len;
+    if (fits) {
+        Shape shape;
+        set_shape(&shape, b[SHAPES].buf);
+        double *values = b[TIME].buf, *exposure = b[EXPOSURE].buf;
+        for (ptrdiff_t n = 0; n < doubles(&call, TIME); n++)
+            values[n] = shape_at(&shape, values[n], exposure[n]);
+    }
+    return finish(&call, fits);
+}
+
+static PyMethodDef functions[] = {
+    {"forecast", py_forecast, METH_VARARGS, "Fill in the forecast errors of several models."},
+    {"factor", py_factor, METH_VARARGS, "Fill in the rows of one model."},
+    {"apply", py_apply, METH_VARARGS, "Apply L^-1, or its transpose, to each series."},
+    {"sums", py_sums, METH_VARARGS, "Fill in a, b and the score of each event or train."},
+    {"sample", py_sample, METH_VARARGS, "Replace each time by the shape's mean about it."},
+    {NULL, NULL, 0, NULL},
+};
+
+static PyModuleDef definition = {
+    PyModuleDef_HEAD_INIT, .m_name = "_kalman", .m_methods = functions};
+
+PyMODINIT_FUNC PyInit__kalman(void)
+{
+    PyObject *module = PyModule_Create(&definition);
+    if (module && PyModule_AddIntMacro(module, N_NODES))
+        Py_CLEAR(module);
+    return module;
+}

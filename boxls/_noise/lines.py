@@ -1,0 +1,105 @@
+"""Sinusoids that last: pulsation modes, and the harmonics of a steady rotation."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from .._inputs.series import Floats
+from .fourier import periodogram
+from .matched_filter import Covariance
+from .points import median
+
+MAX_LINES = 120
+
+# A line's chi-square, over the spectrum around it, exceeds what noise reaches by this much.
+MARGIN = 12
+# The spectrum around it is this many independent frequencies wide.
+NEIGHBOURS = 40
+# With fewer cycles than this, it is a trend.
+MIN_CYCLES = 6
+FINENESS = 3
+
+# Lines are taken in batches, down to this share of the strongest, between fits of the rest.
+BATCH_SHARE, BATCH_SIZE = 0.1, 24
+NEWTON_STEPS = 3
+
+
+@dataclass(frozen=True)
+class Lines:
+    frequency: tuple[float, ...] = ()
+    amplitude: tuple[complex, ...] = ()  #: a line is the real part of this times exp(2 pi i f t)
+
+    def __len__(self) -> int:
+        return len(self.frequency)
+
+    def at(self, time: Floats) -> Floats:
+        total = np.zeros(time.size)
+        for frequency, amplitude in zip(self.frequency, self.amplitude, strict=True):
+            total += _wave(time, frequency, amplitude)
+        return total
+
+    def refitted(self, covariance: Covariance, values: Floats, guesses: Floats) -> Self:
+        """With new ones at these frequencies. Each is fitted in turn, and kept if it is needed."""
+        time = covariance.points.time
+        white = covariance.whiten(values - self.at(time))
+        lines = list(zip(self.frequency, self.amplitude, strict=True))
+        for guess in guesses[: MAX_LINES - len(lines)]:
+            line, rest = _fit(covariance, white, guess, NEWTON_STEPS)
+            if _gain(white, rest) > 2 * MARGIN:
+                lines.append(line)
+                white = rest
+        kept = []
+        for old in lines:
+            without = white + covariance.whiten(_wave(time, *old))
+            line, white = _fit(covariance, without, old[0], 2)
+            if _gain(without, white) > MARGIN:
+                kept.append(line)
+            else:
+                white = without
+        return type(self)(*map(tuple, zip(*kept, strict=True)))
+
+
+def find_lines(covariance: Covariance, white: Floats) -> tuple[Floats, Floats]:
+    """The next batch: frequencies, and the gain in chi-square of each, strongest first."""
+    points, used = covariance.points, covariance.used
+    frequency, power = periodogram(points.time[used], white[used], points.cadence, FINENESS)
+    threshold = 2 * np.log(power.size) + MARGIN
+    peaks = 1 + np.flatnonzero((power[1:-1] > np.maximum(power[2:], power[:-2])) & (power[1:-1] > threshold))
+    peaks = peaks[peaks >= MIN_CYCLES * FINENESS]
+    peaks = peaks[np.argsort(-power[peaks])][: 4 * BATCH_SIZE]
+    reach = NEIGHBOURS * FINENESS // 2
+    around = np.array([median(power[max(at - reach, 0) : at + reach]) for at in peaks])
+    peaks = peaks[power[peaks] > threshold * around / (2 * np.log(2))]
+    peaks = peaks[power[peaks] >= BATCH_SHARE * power[peaks].max(initial=0)][:BATCH_SIZE]
+    return frequency[peaks], power[peaks]
+
+
+def _wave(time: Floats, frequency: float, amplitude: complex) -> Floats:
+    return abs(amplitude) * np.cos(2 * np.pi * frequency * time + np.angle(amplitude))
+
+
+def _gain(before: Floats, after: Floats) -> float:
+    return float((before**2 - after**2).sum())
+
+
+def _fit(
+    covariance: Covariance, white: Floats, frequency: float, n_steps: int
+) -> tuple[tuple[float, complex], Floats]:
+    """The best line near a frequency, and the whitened data without it."""
+    time = covariance.points.time
+    lever = (time - time.mean()) / np.ptp(time)
+    for step in range(n_steps, 0, -1):
+        angle = 2 * np.pi * frequency * time
+        cosine, sine = np.cos(angle), -np.sin(angle)
+        drifts = [lever * cosine, lever * sine] if step > 1 else []
+        columns = covariance.whiten(np.array([cosine, sine, *drifts]))
+        normal = np.einsum("in,jn", columns, columns)
+        normal += (1e-9 * normal.trace() + 1e-30) * np.eye(len(columns))
+        fitted = np.linalg.solve(normal, np.einsum("in,n", columns, white))
+        amplitude = complex(*fitted[:2])
+        if drifts and amplitude:
+            # A phase that drifts over the baseline is an error in the frequency.
+            turn = np.clip((complex(*fitted[2:]) / amplitude).imag, -2, 2)
+            frequency += float(turn / (2 * np.pi * np.ptp(time)))
+    return (frequency, amplitude), white - np.einsum("i,in", fitted, columns)

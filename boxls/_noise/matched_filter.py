@@ -1,0 +1,125 @@
+"""The one place where a = h' C^-1 y and b = h' C^-1 h are computed.
+
+For a template h under noise of covariance C, the depth is a / b and the S/N is a / sqrt(b).
+Events are taken as independent, so the sums of a train are the sums over its events.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from .._inputs.series import Floats, Mask
+from .kernel import _kalman
+from .points import LEFT_OUT, Points
+from .shapes import TRANSIT
+from .terms import Model
+
+# An event with less of b than this, in units of one point's, has no data.
+NO_WEIGHT = 1e-11
+
+
+class Covariance:
+    """C for these points, factored once as L L'."""
+
+    def __init__(self, points: Points, model: Model, variance: Floats, used: Mask) -> None:
+        self.points, self.model, self.used = points, model, used
+        self.variance = np.where(used, variance * model.white_scale, LEFT_OUT)  #: the white part
+        n_terms, steps = len(model.terms), points.steps
+        self._rows = np.empty((points.size, 2 + 4 * n_terms))
+        self._factors = n_terms, model.moves(steps, model.parameters[None]), steps.kind, self._rows
+        self._longest_exposure = float(points.exposure.max())
+        _kalman.factor(*self._factors, self.variance)
+
+    @property
+    def diagonal(self) -> Floats:
+        """Of C^-1: the weight of each point."""
+        return self._rows[:, self._rows.shape[1] // 2]
+
+    @property
+    def forecast_variance(self) -> Floats:
+        return self._rows[:, 0] ** -2
+
+    def whiten(self, values: Floats) -> Floats:
+        """L^-1 times each row, which turns the star's noise into independent unit normals."""
+        return self._apply(False, values)
+
+    def match(self, values: Floats) -> "Matched":
+        return self.match_white(self.whiten(values))
+
+    def match_white(self, white: Floats) -> "Matched":
+        return Matched(self, white, self._apply(True, white))
+
+    def unexplained(self, values: Floats) -> Floats:
+        """The values less the trend, which at the unused points is a prediction."""
+        return self.variance * self.match(values).solved
+
+    def _apply(self, is_transposed: bool, values: Floats) -> Floats:
+        out = np.empty(values.shape)
+        _kalman.apply(*self._factors, is_transposed, np.ascontiguousarray(values), out)
+        return out
+
+
+@dataclass(frozen=True)
+class Sums:
+    a: Floats
+    b: Floats
+    score: Floats  #: about the square of the S/N, but wary of lone events
+
+    @cached_property
+    def snr(self) -> Floats:
+        return self.a * self.depth_error_or(0)
+
+    @cached_property
+    def depth(self) -> Floats:
+        return self.a * self.depth_error_or(0) ** 2
+
+    def depth_error_or(self, missing: float) -> Floats:
+        return np.where(self.b > NO_WEIGHT, np.maximum(self.b, NO_WEIGHT) ** -0.5, missing)
+
+    def __getitem__(self, index: Any) -> Self:
+        return type(self)(self.a[index], self.b[index], self.score[index])
+
+    def total(self) -> Self:
+        return type(self)(self.a.sum(), self.b.sum(), self.score.sum())
+
+
+@dataclass(frozen=True)
+class Matched:
+    """Data that are ready for any template."""
+
+    covariance: Covariance
+    white: Floats  #: L^-1 y
+    solved: Floats  #: C^-1 y
+
+    def __neg__(self) -> Self:
+        return type(self)(self.covariance, -self.white, -self.solved)
+
+    def events(self, middle: Any, duration: Any, shape: Floats = TRANSIT) -> Sums:
+        """The sums of lone events. It is quickest if they are in order of time."""
+        return self.trains(0, middle, duration, shape)
+
+    def trains(
+        self, period: Any, epoch: Any, duration: Any, shape: Floats = TRANSIT, freedom: float = 0
+    ) -> Sums:
+        """The arguments broadcast, and `shape` may have a row for each train.
+
+        The score needs the degrees of `freedom` of the tail of lone events.
+        """
+        covariance, points = self.covariance, self.covariance.points
+        trains = np.empty((*np.broadcast(period, epoch, duration).shape, 3))
+        trains[..., 0], trains[..., 1], trains[..., 2] = period, epoch, duration
+        out = np.empty(trains.shape)
+        _kalman.sums(
+            *covariance._factors,
+            points.time,
+            points.exposure,
+            covariance._longest_exposure,
+            self.solved,
+            np.ascontiguousarray(shape),
+            trains,
+            freedom,
+            out,
+        )
+        return Sums(out[..., 0], out[..., 1], out[..., 2])

@@ -1,0 +1,99 @@
+"""The light curve as the noise model sees it: levelled, scaled, and merged into cells."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._inputs.series import Floats, Mask
+
+Indices = NDArray[np.intp]
+
+# After a gap this long, in days, the instrument may come back with another level, or a ramp.
+BREAK_GAP = 0.25
+
+# A point is left out by multiplying its variance by this. The trend there is still computed.
+LEFT_OUT = 1e14
+
+# Times are rounded to this, in days, so that even sampling has few kinds of step.
+TIME_QUANTUM = 1e-5
+
+
+@dataclass(frozen=True)
+class Steps:
+    """The distinct steps between points. The first point is reached by an endless one."""
+
+    length: Floats
+    is_break: Mask
+    kind: NDArray[np.int32]  #: of the step to each point
+
+
+@dataclass(frozen=True)
+class Points:
+    """`value` is positive where the star is dimmer, in units of a typical point's white noise."""
+
+    time: Floats
+    value: Floats
+    variance: Floats  #: of the white noise, up to a factor that the noise model fits
+    exposure: Floats
+    piece: Indices  #: counts the breaks before each point
+    count: Floats  #: how many observations each holds; 0 if the user left it out
+
+    @property
+    def size(self) -> int:
+        return self.time.size
+
+    @cached_property
+    def cadence(self) -> float:
+        steps = np.diff(self.time)
+        return median(steps[steps > 0]) if steps.any() else 1.0
+
+    @cached_property
+    def steps(self) -> Steps:
+        ticks = np.diff(np.rint(self.time / TIME_QUANTUM), prepend=-1e15).astype(np.int64)
+        keys, kind = np.unique(2 * ticks + (np.diff(self.piece, prepend=-1) > 0), False, True)
+        return Steps(keys // 2 * TIME_QUANTUM, keys % 2 == 1, kind.astype(np.int32))
+
+    def merged(self, width: float) -> tuple[Self, Indices]:
+        """Means over about this length of time, and the index of each point's cell."""
+        per_cell = round(width / self.cadence)
+        if per_cell <= 1:
+            return self, np.arange(self.size)
+        slot = np.floor((self.time / self.cadence + 0.5) / per_cell)
+        is_first = (np.diff(slot, prepend=-np.inf) > 0) | (np.diff(self.piece, prepend=0) > 0)
+        first, cell = np.flatnonzero(is_first), np.cumsum(is_first) - 1
+        weight = 1 / self.variance
+        total = np.add.reduceat(weight, first)
+
+        def mean(values: Floats) -> Floats:
+            return np.add.reduceat(weight * values, first) / total
+
+        time = np.maximum.accumulate(mean(self.time))
+        # The one long exposure that is spread in time as much as the short ones together.
+        exposure = np.sqrt(mean(12 * (self.time - time[cell]) ** 2 + self.exposure**2))
+        count = np.add.reduceat(self.count, first)
+        return type(self)(time, mean(self.value), 1 / total, exposure, self.piece[first], count), cell
+
+    def within(self, start: Floats, end: Floats) -> Mask:
+        """The points that are in any of these spans of time."""
+        first, last = np.searchsorted(self.time, start), np.searchsorted(self.time, end, "right")
+        edges = np.bincount(first, minlength=self.size + 1) - np.bincount(last, minlength=self.size + 1)
+        return np.cumsum(edges[:-1]) > 0
+
+
+def median(values: Floats) -> float:
+    """The upper median, which costs a fraction of `numpy.median` on short arrays."""
+    return float(np.partition(values, values.size // 2)[values.size // 2])
+
+
+def spread(values: Floats) -> float:
+    """The standard deviation of Gaussian noise about 0, from the median absolute value."""
+    return 1.4826 * median(np.abs(values)) if values.size else 0.0
+
+
+def runs(mask: Mask) -> tuple[Indices, Indices]:
+    """The first index of each run of True, and the index after its last."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return edges[::2], edges[1::2]

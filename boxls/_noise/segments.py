@@ -1,0 +1,103 @@
+"""Give each sector, quarter or band its own level and white noise, with `dy` only as a hint."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from .._inputs.gate import LightCurve
+from .._inputs.series import Floats, Mask
+from .points import BREAK_GAP, LEFT_OUT, Indices, Points, median, spread
+
+# A segment with fewer points takes its noise from the whole light curve.
+MIN_SEGMENT_SIZE = 30
+
+# The shares of the variance that may follow dy; the rest is the same for all points.
+TRUSTS = (1.0, 0.85, 0.5, 0.2, 0.0)
+# The gain in log-likelihood for which dy is doubted, and the most points that are asked.
+DOUBT_GAIN, DOUBT_SAMPLE = 3, 4000
+DOUBT_FREEDOM = 8  # Of Student's distribution, so that outliers do not decide.
+
+# Models without noise are given this much of their range, which keeps the filter's sums precise.
+LEAST_NOISE = 1e-5
+
+# Steps are a cadence, and so taken for the exposure, if this share of them match the next within
+# the tolerance. Beyond the longest, in days, they are visits.
+EVEN_SHARE, EVEN_TOLERANCE, LONGEST_EXPOSURE = 0.3, 0.05, 0.045
+
+
+@dataclass(frozen=True)
+class Levelled:
+    """The points, and the way back: dimness is ``level + scale * value``."""
+
+    points: Points
+    level: Floats
+    scale: float
+
+
+def level_segments(curve: LightCurve, left_out: Mask, exposure: Floats) -> Levelled:
+    size, used = curve.time.size, np.flatnonzero(~left_out)
+    segment = np.zeros(size, np.intp) if curve.segment is None else curve.segment
+    extent = float(np.ptp(curve.dimness[used])) or 1.0
+    hint = np.ones(size) if curve.error is None else (curve.error / median(curve.error)) ** 2
+
+    level = np.full(size, median(curve.dimness[used]))
+    members = _groups(segment)
+    for rows in members:
+        if (kept := rows[~left_out[rows]]).size:
+            level[rows] = median(curve.dimness[kept])
+    value = (curve.dimness - level) / extent
+
+    variance = _white_variance(value, hint, np.arange(size), used)
+    for rows in members if len(members) > 1 else []:
+        if (kept := rows[~left_out[rows]]).size >= MIN_SEGMENT_SIZE:
+            variance[rows] = _white_variance(value, hint, rows, kept)
+    typical = median(variance[used])
+
+    is_break = np.diff(curve.time, prepend=0) > BREAK_GAP
+    if np.count_nonzero(changes := np.diff(segment, prepend=segment[0])) < len(members):
+        is_break |= changes != 0  # The segments follow one another, unlike bands.
+    points = Points(
+        curve.time,
+        np.where(left_out, 0, value / typical**0.5),
+        np.where(left_out, LEFT_OUT, variance / typical),
+        exposure,
+        np.cumsum(is_break),
+        1.0 * ~left_out,
+    )
+    return Levelled(points, level, extent * typical**0.5)
+
+
+def exposure_from_cadence(time: Floats) -> Floats:
+    """The local step where the sampling is even, and else no time at all."""
+    steps = np.diff(time)
+    is_even = (np.abs(np.diff(steps)) < EVEN_TOLERANCE * steps[1:]) & (steps[1:] < LONGEST_EXPOSURE)
+    if is_even.mean() < EVEN_SHARE:
+        return np.zeros(time.size)
+    # Lost points double a step now and then.
+    every = max(np.count_nonzero(is_even) // 2000, 1)
+    cadence = median_filter(steps[1:][is_even][::every], 5, mode="mirror")
+    where = time[1:-1][is_even][::every]
+    return cadence[np.searchsorted((where[1:] + where[:-1]) / 2, time)]
+
+
+def _groups(labels: Indices) -> list[Indices]:
+    order = np.argsort(labels, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(labels[order])) + 1)
+
+
+def _white_variance(value: Floats, hint: Floats, rows: Indices, kept: Indices) -> Floats:
+    """For `rows`, from differences between neighbours in `kept`, which hardly see the star vary."""
+    steps, typical = np.diff(value[kept]), median(hint[kept])
+    expected = (hint[kept][1:] + hint[kept][:-1]) / typical
+    every = steps.size // DOUBT_SAMPLE + 1
+
+    def log_likelihood(trust: float) -> float:
+        variance = trust * expected[::every] + 2 * (1 - trust)
+        variance *= max(spread(steps[::every] / np.sqrt(variance)), LEAST_NOISE) ** 2
+        tails = (DOUBT_FREEDOM + 1) * np.log1p(steps[::every] ** 2 / variance / DOUBT_FREEDOM)
+        return -float((tails + np.log(variance)).sum()) / 2 - DOUBT_GAIN * (trust < 1)
+
+    trust = max(TRUSTS, key=log_likelihood) if np.ptp(expected) else 1.0
+    noise = max(spread(steps / np.sqrt(trust * expected + 2 * (1 - trust))), LEAST_NOISE)
+    return noise**2 * (trust * hint[rows] / typical + 1 - trust)

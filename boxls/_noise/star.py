@@ -1,0 +1,194 @@
+"""All that is learnt of one star's noise, and the data made ready by it."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from scipy.ndimage import median_filter, uniform_filter1d
+
+from .._inputs.series import MIN_SIZE, Floats, Mask
+from .events import STRONG_SNR, Events, dip_trials, scan, set_aside
+from .fitting import fit_model
+from .lines import Lines, find_lines
+from .matched_filter import Covariance, Matched
+from .points import Indices, Points, runs, spread
+from .terms import Model
+
+# Before there is a model, points this far from running medians of so many cells are left out.
+GROSS_SIGMA, GROSS_WINDOWS = 5, (7, 49)
+
+# The local noise is a mean over this many cells of squares that are clipped at this.
+LOCAL_CELLS, LOCAL_CLIP = 64, 9
+# It is believed as far as it exceeds this many standard errors, or the whole star shows changes.
+LOCAL_SIGMA = 3
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What does not change while a star is searched."""
+
+    points: Points
+    cells: Points
+    cell_of: Indices
+    width: float  #: of a cell, or less where the data are sparse
+    durations: Floats  #: of the lone events that are sought
+    has_flares: bool  #: whether brightenings are noise
+    is_white: bool  #: whether the user has said that there is nothing to learn
+
+    @cached_property
+    def trials(self) -> tuple[Floats, Floats]:
+        return dip_trials(self.cells, self.durations)
+
+
+@dataclass(frozen=True)
+class Star:
+    """The masks are of cells. Flares are left out of everything, and dips out of the fit."""
+
+    setting: Setting
+    model: Model
+    taken: Mask  #: by the user, or by signals already found
+    flares: Mask
+    dips: Mask
+    local: Floats  #: a factor on each cell's white variance
+    lines: Lines = field(default_factory=Lines)
+
+    @classmethod
+    def learn(cls, setting: Setting) -> Self:
+        cells = setting.cells
+        taken, none = cells.count == 0, np.zeros(cells.size, bool)
+        gross = _gross_outliers(cells.value, ~taken)
+        white = Model.white(cells.value[~taken & ~gross])
+        return cls(setting, white, taken, none, gross, np.ones(cells.size))._settled()
+
+    def without(self, taken: Mask) -> Self:
+        """Learnt again without these cells, since a fit that sees transits partly absorbs them."""
+        star = replace(self, taken=self.taken | taken)
+        if self.lines:
+            star = star.with_lines(np.empty(0))
+        return star._settled()
+
+    def with_lines(self, guesses: Floats) -> Self:
+        """With the lines refitted, and any new ones at these frequencies; the rest is kept."""
+        lines = self.lines.refitted(self.quiet, self.setting.cells.value, guesses)
+        return replace(self, lines=lines)
+
+    def relearnt(self) -> Self:
+        """From the start, as terms that stood in for lines would never go by themselves."""
+        white = Model.white(self.values[self.quiet.used])
+        return replace(self, model=white, local=np.ones_like(self.local))._settled()
+
+    @cached_property
+    def values(self) -> Floats:
+        cells = self.setting.cells
+        return cells.value - self.lines.at(cells.time)
+
+    def covariance_without(self, mask: Mask) -> Covariance:
+        cells = self.setting.cells
+        return Covariance(cells, self.model, cells.variance * self.local, self._usable(mask))
+
+    @cached_property
+    def covariance(self) -> Covariance:
+        return self.covariance_without(self.flares)
+
+    @cached_property
+    def quiet(self) -> Covariance:
+        """Of the cells where nothing happens."""
+        return self.covariance_without(self.flares | self.dips) if self.dips.any() else self.covariance
+
+    @cached_property
+    def data(self) -> Matched:
+        return self.covariance.match(self.values)
+
+    @cached_property
+    def strong_dips(self) -> Events:
+        """The best template in each run of `dips`."""
+        return self.best_events(self.data, self.dips)
+
+    @cached_property
+    def tamed_values(self) -> Floats:
+        """With each strong dip shrunk until it is barely strong, so that none hides a train."""
+        return self.tame(self.dips, self.strong_dips.snr)
+
+    @cached_property
+    def tamed(self) -> Matched:
+        return self.covariance.match(self.tamed_values) if self.dips.any() else self.data
+
+    @cached_property
+    def line_guesses(self) -> tuple[Floats, Floats]:
+        if self.setting.is_white:
+            return np.empty(0), np.empty(0)
+        return find_lines(self.quiet, self.quiet.whiten(self.values))
+
+    def best_events(self, data: Matched, mask: Mask) -> Events:
+        """For each run of the mask, the template within it that has the highest S/N."""
+        time, (middle, duration) = self.setting.cells.time, self.setting.trials
+        first, end = runs(mask)
+        if not first.size:
+            return Events.joined([])
+        start, stop = time[first] - self.setting.width / 2, time[end - 1] + self.setting.width / 2
+        run = np.searchsorted(start, middle) - 1
+        inside = (run >= 0) & (middle <= stop[run])
+        inside &= duration <= np.maximum(1.5 * (stop - start)[run], duration.min())
+        found, run = scan(data, middle[inside], duration[inside]), run[inside]
+        order = np.lexsort((-np.abs(found.snr), run))
+        return found[order[np.searchsorted(run[order], np.arange(first.size))]]
+
+    def tame(self, mask: Mask, snr: Floats) -> Floats:
+        if not mask.any():
+            return self.values
+        first, end = runs(mask)
+        excess = np.zeros(mask.size)
+        excess[mask] = np.repeat(1 - STRONG_SNR / np.maximum(np.abs(snr), STRONG_SNR), end - first)
+        return self.values - excess * self.quiet.unexplained(self.values)
+
+    def _usable(self, mask: Mask) -> Mask:
+        usable = ~(self.taken | mask)
+        return usable if np.count_nonzero(usable) >= MIN_SIZE else ~self.taken
+
+    def _settled(self) -> Self:
+        """Fit, find the events, and do both again if they were not those that the fit left out."""
+        star = self._fitted()._with_events()
+        is_same = not ((star.flares | star.dips) ^ (self.flares | self.dips))[~self.taken].any()
+        local = star._local_noise()
+        if is_same and np.allclose(local, star.local, rtol=0.2):
+            return star
+        return replace(star, local=local)._fitted()._with_events()
+
+    def _fitted(self) -> Self:
+        cells, used = self.setting.cells, self._usable(self.flares | self.dips)
+        variance, grow = cells.variance * self.local, not self.setting.is_white
+        return replace(self, model=fit_model(cells, self.values, variance, used, self.model, grow))
+
+    def _with_events(self) -> Self:
+        setting = self.setting
+        flares, dips = set_aside(
+            self.covariance_without, self.values, setting.trials, setting.width, setting.has_flares
+        )
+        return replace(self, flares=flares & ~self.taken, dips=dips & ~self.taken)
+
+    def _local_noise(self) -> Floats:
+        quiet = self.quiet
+        used = np.flatnonzero(quiet.used)
+        if self.setting.is_white or used.size < 3 * LOCAL_CELLS:
+            return self.local
+        squares = np.minimum(quiet.whiten(self.values)[used] ** 2, LOCAL_CLIP)
+        excess = np.log(uniform_filter1d(squares, LOCAL_CELLS).clip(1e-3) / (squares.mean() + 1e-3))
+        chance = 2 / LOCAL_CELLS
+        overall = 1 - 1.5 * chance / max(spread(excess) ** 2, 1.5 * chance)
+        here = 1 - LOCAL_SIGMA**2 * chance / np.maximum(excess**2, LOCAL_SIGMA**2 * chance)
+        ratio = np.exp(excess * np.maximum(overall, here))
+        # The white part must grow by more than that if the star's own part is most of the error.
+        leverage = quiet.forecast_variance[used] / quiet.variance[used]
+        factor = np.where(ratio > 1, 1 + (ratio - 1) * np.minimum(leverage, np.median(leverage)) ** 0.5, ratio)
+        return self.local * np.interp(np.arange(quiet.used.size), used, factor)
+
+
+def _gross_outliers(values: Floats, used: Mask) -> Mask:
+    gross = np.zeros(values.size, bool)
+    for window in GROSS_WINDOWS:
+        deviation = values[used] - median_filter(values[used], window, mode="reflect")
+        # On a steady slope the median is the point itself, which says nothing of the scatter.
+        scatter = max(spread(deviation), spread(np.diff(values[used])) / 2**0.5)
+        gross[used] |= np.abs(deviation) > GROSS_SIGMA * scatter
+    return gross if np.count_nonzero(used & ~gross) >= MIN_SIZE else np.zeros_like(gross)
