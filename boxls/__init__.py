@@ -34,7 +34,7 @@ if _typing.TYPE_CHECKING:
     from ._results.search_result import SearchResult
     from ._runtime.config import conf
     from ._runtime.warning import BoxlsWarning
-    from ._search.vetting import Check
+    from ._vetting.thresholds import Check
     from ._significance.sde import fit_sde_distribution
     from ._survey import Survey, search_many
 else:
@@ -43,7 +43,7 @@ else:
         "BoxFitLS": "._core",
         "BoxlsWarning": "._runtime.warning",
         "Candidate": "._results.candidate",
-        "Check": "._search.vetting",
+        "Check": "._vetting.thresholds",
         "SearchResult": "._results.search_result",
         "Survey": "._survey",
         "conf": "._runtime.config",

@@ -18,6 +18,7 @@ from ._periodogram.periodogram import Periodogram
 from ._results.box_fit import BoxFit
 from ._results.search_result import SearchResult
 from ._search.loop import find_signals
+from ._search.plan import Options, plan_search
 from ._significance.false_alarm import (
     FalseAlarms,
     sample_distribution,
@@ -454,8 +455,15 @@ class BoxFitLS(BasePeriodogram):
         maximum_frequency: Any = None,
         minimum_period: Any = None,
         maximum_period: Any = None,
+        noise: str = "auto",
+        exposure: Any = None,
+        mask: Any = None,
+        known: Any = None,
     ) -> SearchResult:
         """Find, fit and check the significant signals, one after another; see :ref:`search`.
+
+        Give it the light curve as it was observed: it learns the star's own variation, and
+        searches through that.
 
         Parameters
         ----------
@@ -470,7 +478,18 @@ class BoxFitLS(BasePeriodogram):
         samples_per_peak, nyquist_factor, minimum_frequency, maximum_frequency : optional
             See `autofrequency`.
         minimum_period, maximum_period : optional
-            See `autofrequency`.
+            See `autofrequency`. A limit that is stated is never passed. Without one, a signal
+            that is found on the grid may be reported at its own period beyond it.
+        noise : {"auto", "white"}, optional
+            ``"white"`` assumes that there is no variation to learn.
+        exposure : float, array-like or `~astropy.units.Quantity`, optional
+            The length of one exposure, or of each row's. By default it is what the file stated
+            or else, for even sampling, the cadence. 0 means instantaneous.
+        mask : array-like of bool, optional
+            True for the rows to leave out.
+        known : list, optional
+            Transits to leave out, each a `Candidate` or ``(period, epoch, duration)``. The epoch
+            is a time of the same kind as the data's.
 
         Returns
         -------
@@ -485,14 +504,6 @@ class BoxFitLS(BasePeriodogram):
             maximum_period,
             frequency,
         )
-        periodogram = self._periodogram
-        findings = find_signals(
-            periodogram.spectra,
-            periodogram.grid(request),
-            max_signals,
-            false_alarm_threshold,
-            random_seed,
-        )
-        return SearchResult(
-            findings, periodogram.scale(self.normalization, findings.summary), self._units
-        )
+        options = Options(max_signals, false_alarm_threshold, random_seed, noise, exposure, mask, known)
+        findings = find_signals(plan_search(self._periodogram, request, options))
+        return SearchResult(findings, self.normalization)

@@ -4,7 +4,7 @@ For a template h under noise of covariance C, the depth is a / b and the S/N is 
 Events are taken as independent, so the sums of a train are the sums over its events.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -13,7 +13,7 @@ import numpy as np
 from .._inputs.series import Floats, Mask
 from .kernel import _kalman
 from .points import LEFT_OUT, Points
-from .shapes import TRANSIT
+from .shapes import TRANSIT, Transit
 from .terms import Model
 
 # An event with less of b than this, in units of one point's, has no data.
@@ -41,12 +41,16 @@ class Covariance:
     def forecast_variance(self) -> Floats:
         return self._rows[:, 0] ** -2
 
+    def without(self, mask: Mask) -> "Covariance":
+        variance = self.variance / self.model.white_scale
+        return Covariance(self.points, self.model, variance, self.used & ~mask)
+
     def whiten(self, values: Floats) -> Floats:
         """L^-1 times each row, which turns the star's noise into independent unit normals."""
         return self._apply(False, values)
 
     def match(self, values: Floats) -> "Matched":
-        return self.match_white(self.whiten(values))
+        return replace(self.match_white(self.whiten(values)), values=values)
 
     def match_white(self, white: Floats) -> "Matched":
         return Matched(self, white, self._apply(True, white))
@@ -84,6 +88,9 @@ class Sums:
     def total(self) -> Self:
         return type(self)(self.a.sum(), self.b.sum(), self.score.sum())
 
+    def grouped(self, group: np.ndarray, count: int) -> Self:
+        return type(self)(*(np.bincount(group, each, count) for each in (self.a, self.b, self.score)))
+
 
 @dataclass(frozen=True)
 class Matched:
@@ -92,9 +99,22 @@ class Matched:
     covariance: Covariance
     white: Floats  #: L^-1 y
     solved: Floats  #: C^-1 y
+    values: Floats = field(default_factory=lambda: np.empty(0))  #: y, where it was given
+    clock: Floats | None = None  #: the times that templates see, if not the points' own
 
     def __neg__(self) -> Self:
-        return type(self)(self.covariance, -self.white, -self.solved)
+        return replace(self, white=-self.white, solved=-self.solved, values=-self.values)
+
+    def signed(self, sign: float) -> Self:
+        return self if sign > 0 else -self
+
+    def each_transit(self, transit: Transit) -> tuple[Floats, Sums]:
+        """The numbers of the transits that have data, and their sums."""
+        points = self.covariance.points
+        inside = transit.contains(points.time, points.exposure / 2) & self.covariance.used
+        cycle = np.unique(transit.cycle(points.time[inside]))
+        sums = self.events(transit.middle(cycle), transit.duration, transit.profile)
+        return cycle[sums.b > NO_WEIGHT], sums[sums.b > NO_WEIGHT]
 
     def events(self, middle: Any, duration: Any, shape: Floats = TRANSIT) -> Sums:
         """The sums of lone events. It is quickest if they are in order of time."""
@@ -113,7 +133,7 @@ class Matched:
         out = np.empty(trains.shape)
         _kalman.sums(
             *covariance._factors,
-            points.time,
+            points.time if self.clock is None else self.clock,
             points.exposure,
             covariance._longest_exposure,
             self.solved,

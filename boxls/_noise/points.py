@@ -97,3 +97,10 @@ def runs(mask: Mask) -> tuple[Indices, Indices]:
     """The first index of each run of True, and the index after its last."""
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
     return edges[::2], edges[1::2]
+
+
+def window_means(time: Floats, values: Floats, weight: Floats, length: float) -> Floats:
+    """The weighted mean and the weight of each window that has data; `time` is ascending."""
+    first = np.flatnonzero(np.diff(np.floor(time / length), prepend=-np.inf))
+    total = np.add.reduceat(weight, first)
+    return np.stack([np.add.reduceat(weight * values, first) / total, total])

@@ -49,6 +49,23 @@ class Transit(Box):
     period_error: float = np.inf
     epoch_error: float = np.inf
     duration_error: float = np.inf
+    #: where transits wander: a row of their numbers, and a row of how late each comes
+    delays: Floats | None = None
+
+    def delay(self, cycle: Floats) -> Floats | float:
+        return 0.0 if self.delays is None else np.interp(cycle, *self.delays)
+
+    def middle(self, cycle: Floats) -> Floats:
+        return self.epoch + cycle * self.period + self.delay(cycle)
+
+    def clock(self, time: Floats) -> Floats:
+        """Ascending times, shifted so that the transits come evenly."""
+        if self.delays is None:
+            return time
+        return np.maximum.accumulate(time - self.delay(self.cycle(time)))
+
+    def offset(self, time: Floats) -> Floats:
+        return time - self.middle(self.cycle(time))
 
     @property
     def profile(self) -> Floats:

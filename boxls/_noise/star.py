@@ -61,9 +61,14 @@ class Star:
         white = Model.white(cells.value[~taken & ~gross])
         return cls(setting, white, taken, none, gross, np.ones(cells.size))._settled()
 
+    def hiding(self, cells: Mask) -> Self:
+        if not (cells & ~self.taken).any():
+            return self
+        return replace(self, taken=self.taken | cells, flares=self.flares & ~cells, dips=self.dips & ~cells)
+
     def without(self, taken: Mask) -> Self:
         """Learnt again without these cells, since a fit that sees transits partly absorbs them."""
-        star = replace(self, taken=self.taken | taken)
+        star = self.hiding(taken)
         if self.lines:
             star = star.with_lines(np.empty(0))
         return star._settled()
@@ -119,6 +124,23 @@ class Star:
         if self.setting.is_white:
             return np.empty(0), np.empty(0)
         return find_lines(self.quiet, self.quiet.whiten(self.values))
+
+    def view(self, hidden: Mask, width: float) -> tuple[Covariance, Floats]:
+        """The covariance and values without these cells alone, merged to this width at most."""
+        points, cells, parent = self.setting.points, self.setting.cells, self.setting.cell_of
+        if cells is points or width >= self.setting.width:
+            return Covariance(cells, self.model, cells.variance * self.local, ~hidden), self.values
+        fine, cell = points.merged(width)
+        parent = parent[np.searchsorted(cell, np.arange(fine.size))]
+        used = ~hidden[parent] & (fine.count > 0)
+        covariance = Covariance(fine, self.model, fine.variance * self.local[parent], used)
+        return covariance, fine.value - self.lines.at(fine.time)
+
+    @cached_property
+    def trend(self) -> Floats:
+        """The star's own variation at each point, which is predicted where something happens."""
+        covariance, values = self.view(~self.quiet.used, 0)
+        return self.setting.points.value - covariance.unexplained(values)
 
     def best_events(self, data: Matched, mask: Mask) -> Events:
         """For each run of the mask, the template within it that has the highest S/N."""

@@ -32,7 +32,7 @@ class Box:
         """The time since the middle of the nearest transit."""
         return time - self.epoch - self.cycle(time) * self.period
 
-    def contains(self, time: Floats, padding: float = 0) -> Mask:
+    def contains(self, time: Floats, padding: Floats | float = 0) -> Mask:
         return np.abs(self.offset(time)) < self.duration / 2 + padding
 
     def shape(self, time: Floats) -> Floats:

@@ -14,6 +14,9 @@ from .kernel import _native
 
 DEFAULT_SHORTEST_PERIOD = 0.5
 
+# A grid with this many times the frequencies that one exposure can tell apart is wasteful.
+WASTEFUL_GRID = 2
+
 
 @dataclass(frozen=True)
 class GridRequest:
@@ -81,6 +84,15 @@ def automatic_grid(
     grid = _unwarp(boxes, np.linspace(start, stop, int(np.ceil(steps)) + 1))
     grid[0], grid[-1] = low, high
     return grid
+
+
+def within_exposure(boxes: Boxes, low: float, high: float, exposure: float) -> Boxes:
+    """`boxes`, or those that are one exposure long if they need a far shorter grid."""
+    if exposure <= 0 or exposure * high >= 0.5:
+        return boxes
+    blurred = Boxes(exposure, exposure, 1, boxes.sign, boxes.min_points)
+    ours, theirs = (_warp(each, high) - _warp(each, low) for each in (boxes, blurred))
+    return blurred if ours > WASTEFUL_GRID * theirs else boxes
 
 
 def coarseness(series: Series, boxes: Boxes, frequency: Floats) -> float:

@@ -51,7 +51,9 @@ class Periodogram:
         return Normalization.named(name, self.series, self.curve.error is not None, summary)
 
     def power(self, frequency: Any, normalization: str, method: Method) -> Any:
-        grid = self.units.frequencies_in(frequency)
+        return self.power_on(self.units.frequencies_in(frequency), normalization, method)
+
+    def power_on(self, grid: Floats, normalization: str, method: Method) -> Any:
         residue, summary = self.spectra.compute(np.reshape(grid, -1), method)
         scale = self.scale(normalization, summary)
         power = scale.apply(residue).reshape(np.shape(grid))

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .._inputs.series import Floats
-from .._inputs.units import Units
+from .views import Axis
 
 POINT_STYLE: dict[str, Any] = {"color": "0.65", "markersize": 2, "mew": 0, "rasterized": True}
 
@@ -18,8 +18,8 @@ def new_figure(size: tuple[float, float]) -> Figure:
     return pyplot.figure(figsize=size, layout="constrained")
 
 
-def axes_or_new(ax: Axes | None) -> Axes:
-    return new_figure((8, 3.5)).add_subplot() if ax is None else ax
+def axes_or_new(ax: Axes | None, size: tuple[float, float] = (8, 3.5)) -> Axes:
+    return new_figure(size).add_subplot() if ax is None else ax
 
 
 def as_text(text: str) -> str:
@@ -27,18 +27,10 @@ def as_text(text: str) -> str:
     return text.replace("$", r"\$")
 
 
-def with_unit(label: str, unit: Any) -> str:
-    return as_text(f"{label} ({unit})") if unit is not None and str(unit) else label
-
-
-def label_signal(ax: Axes, units: Units) -> None:
-    ax.set_ylabel(with_unit("Magnitude" if units.magnitudes else "Flux", units.signal_unit))
+def label_signal(ax: Axes, axis: Axis) -> None:
+    ax.set_ylabel(as_text(axis.label))
     ax.ticklabel_format(axis="y", useOffset=False)
-    ax.yaxis.set_inverted(units.magnitudes)
-
-
-def plain(values: Any) -> Floats:
-    return np.asarray(getattr(values, "value", values))
+    ax.yaxis.set_inverted(axis.is_inverted)
 
 
 def bin_maxima(position: Floats, height: Floats, n_bins: int) -> np.ndarray:

@@ -1,31 +1,27 @@
-"""The spectrum, the fold and the light curve, each on one pair of axes."""
+"""The light curve, the spectrum, folds and the map of completeness, each on one pair of axes."""
 
 from typing import Any
 
-import astropy.units as u
 import numpy as np
-from astropy.time import Time
 from matplotlib.axes import Axes
-from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+from matplotlib.axis import Axis as MatplotlibAxis
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from .._inputs.describe import describe
 from .._inputs.series import Floats
-from .._inputs.units import Units
-from .._periodogram.normalization import Normalization
-from .._search.loop import Findings
-from .._search.noise import window_means
-from .._search.vetting import Measurement
-from .common import POINT_STYLE, axes_or_new, bin_maxima, label_signal, plain, with_unit
+from .common import POINT_STYLE, as_text, axes_or_new, bin_maxima, label_signal
+from .views import Curve, Fold, Map, Spectrum
 
-POWER_LABELS = {"sr": "Signal residue", "sde": "SDE", "snr": "S/N"}
 FALSE_ALARM_STYLES = {0.1: ":", 0.01: "--", 0.001: "-."}
 HARMONICS = (1 / 4, 1 / 3, 1 / 2, 2, 3, 4)
 
 # Enough for a figure that is saved at a higher resolution than it is shown.
 BINS_PER_PIXEL = 2
 
-FOLD_DURATIONS = 2.5
-BINS_PER_DURATION = 6
+# The tallest flares are cut off, as they would flatten the rest: at this share of the range.
+FLARE_ROOM = 0.5
+
+MAX_TRANSITS = 8
+CONTOURS = (0.1, 0.5, 0.9)
 
 
 def _plot_thinned(ax: Axes, period: Floats, power: Floats, **style: Any) -> None:
@@ -43,129 +39,120 @@ def _plot_thinned(ax: Axes, period: Floats, power: Floats, **style: Any) -> None
     ax.callbacks.connect("xlim_changed", thin_again)
 
 
-def draw_spectrum(findings: Findings, scale: Normalization, units: Units, ax: Axes | None) -> Axes:
-    ax = axes_or_new(ax)
-    shown = [signal.measurement.transit for signal in findings.signals or [findings.best]]
-    order = np.argsort(findings.frequency)[::-1]
-    period = plain(units.lengths_out(1 / findings.frequency[order]))
+def _plain_log_ticks(axis: MatplotlibAxis, values: Floats) -> None:
+    if 3 < values.max() / values.min() < 1e4:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axis.set_major_formatter(FuncFormatter(lambda x, _: np.format_float_positional(x, 8, trim="-")))
+        axis.set_minor_formatter(NullFormatter())
+
+
+def draw_spectrum(spectrum: Spectrum, ax: Axes | None) -> Axes:
+    ax, period = axes_or_new(ax), spectrum.period
     ax.set_xscale("log")
-    power = scale.apply(findings.residue[order])
-    if findings.whitened_residue is None:
-        _plot_thinned(ax, period, power, color="0.2")
-    else:
-        _plot_thinned(ax, period, power, color="0.8")
-        distinct = plain(units.lengths_out(1 / np.unique(findings.frequency)[::-1]))
-        whitened = scale.apply(findings.whitened_residue[::-1].copy())
-        _plot_thinned(ax, distinct, whitened, color="0.2", label="whitened")
-
-    frequency = np.geomspace(findings.frequency.min(), findings.frequency.max(), 200)
-    floor = findings.floor.at(frequency) if findings.floor else np.ones_like(frequency)
-    whose = "" if findings.whitened_residue is None else "its "
-    for probability, style in FALSE_ALARM_STYLES.items():
-        level = scale.apply(findings.tail.level(probability) * floor)
-        where = plain(units.lengths_out(1 / frequency))
-        name = f"{whose}false alarm {probability:g}"
-        ax.plot(where, level, style, color="0.45", linewidth=0.8, label=name)
-
-    for index, transit in enumerate(shown):
-        ax.axvline(
-            plain(units.lengths_out(transit.period)).item(),
-            color=f"C{index}",
-            linewidth=4,
-            alpha=0.4,
-            zorder=0,
-        )
-    harmonics = plain(units.lengths_out(shown[0].period)) * np.array(HARMONICS)
+    _plot_thinned(ax, period, spectrum.height, color="0.2")
+    for probability, level in spectrum.levels.items():
+        style, name = FALSE_ALARM_STYLES[probability], f"false alarm {probability:g}"
+        ax.plot(period[[0, -1]], [level] * 2, style, color="0.45", linewidth=0.8, label=name)
+    for index, found in enumerate(spectrum.found):
+        ax.axvline(found, color=f"C{index}", linewidth=4, alpha=0.4, zorder=0)
+    harmonics = spectrum.found[0] * np.array(HARMONICS)
     for index, harmonic in enumerate(harmonics[(harmonics > period[0]) & (harmonics < period[-1])]):
         label = None if index else "harmonics"
         ax.axvline(harmonic, color="C0", linestyle=":", linewidth=1, zorder=0, label=label)
 
-    ax.margins(x=0)
-    if period[-1] > 3 * period[0]:
-        ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-        ax.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
-        ax.xaxis.set_minor_formatter(NullFormatter())
-    ax.set_xlabel(with_unit("Period", units.time_unit or u.day))
-    power_unit = getattr(units.powers_out(1.0, scale.unit_exponent), "unit", None)
-    ax.set_ylabel(with_unit(POWER_LABELS.get(scale.name, f"Power, {scale.name}"), power_unit))
-    ax.legend(
-        loc="lower right",
-        bbox_to_anchor=(1, 1),
-        ncols=5,
-        columnspacing=1,
-        fontsize="small",
-        frameon=False,
-        borderpad=0,
-    )
+    ax.margins(x=0.005)
+    _plain_log_ticks(ax.xaxis, period)
+    ax.set_xlabel(as_text(spectrum.period_label))
+    ax.set_ylabel("Ranked S/N")
+    _legend_above(ax)
     return ax
 
 
-def draw_fold(
-    measurement: Measurement,
-    units: Units,
-    ax: Axes | None,
-    color: str = "C0",
-    parity: int | None = None,
-) -> Axes:
+def _legend_above(ax: Axes) -> None:
+    style: dict[str, Any] = {"columnspacing": 1, "fontsize": "small", "frameon": False, "borderpad": 0}
+    ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=5, **style)
+
+
+def draw_fold(fold: Fold, ax: Axes | None, color: str = "C0", parity: int | None = None) -> Axes:
     """With `parity`, only the even (0) or the odd (1) transits are drawn."""
     ax = axes_or_new(ax)
-    series, transit = measurement.series, measurement.transit
-    duration = transit.duration or transit.period
-    reach = min(FOLD_DURATIONS * duration, transit.period / 2)
-    offset = transit.offset(series.time)
-    chosen = np.abs(offset) <= reach
-    if parity is not None:
-        chosen &= transit.cycle(series.time) % 2 == parity
-    points = np.flatnonzero(chosen)
-    points = points[np.argsort(offset[points])]
-    offset, dip, weight = offset[points], series.dip[points], series.weight[points]
-
-    def signal(dip: Any) -> Any:
-        return plain(units.signals_out(series.mean + dip))
-
-    hours = 24
-    ax.plot(hours * offset, signal(dip), ".", **POINT_STYLE)
-    if points.size:
-        width = duration / BINS_PER_DURATION
-        centre = window_means(offset, offset, weight, width)[0]
-        mean, total = window_means(offset, dip, weight, width)
-        error = measurement.noise.white / np.sqrt(total)
-        ax.errorbar(
-            hours * centre, signal(mean), error, fmt="o", color="0.1", markersize=3, linewidth=0.8
-        )
-    fine = np.linspace(-reach, reach, 601)
-    model = transit.level - series.mean + transit.depth * transit.shape(transit.epoch + fine)
-    ax.plot(hours * fine, signal(model), color=color, zorder=3)
+    chosen = np.ones(fold.hours.size, bool) if parity is None else fold.cycle % 2 == parity
+    ax.plot(fold.hours[chosen], fold.signal[chosen], ".", **POINT_STYLE)
+    hours, mean, error = fold.binned(chosen)
+    ax.errorbar(hours, mean, error, fmt="o", color="0.1", markersize=3, linewidth=0.8)
+    ax.plot(fold.model_hours, fold.model, color=color, zorder=3)
 
     # The limits follow the transit, which single points' noise would otherwise flatten.
-    scatter = measurement.noise.white * series.size**0.5
-    if margin := max(min(3 * scatter, 1.5 * abs(transit.depth)), 0.3 * abs(transit.depth)):
-        ax.set_ylim(*sorted(signal(np.array([model.min() - margin, model.max() + margin]))))
-    ax.set_xlim(-hours * reach, hours * reach)
+    depth = np.ptp(fold.model)
+    scatter, binned = (np.median(each) if each.size else 0 for each in (fold.error, error))
+    if margin := max(min(3 * scatter, 1.5 * depth), 0.3 * depth, 4 * binned):
+        ax.set_ylim(fold.model.min() - margin, fold.model.max() + margin)
+    ax.set_xlim(fold.model_hours[0], fold.model_hours[-1])
     ax.set_xlabel("Time from mid-transit (h)")
-    label_signal(ax, units)
+    label_signal(ax, fold.axis)
     return ax
 
 
-def draw_light_curve(findings: Findings, units: Units, ax: Axes | None) -> Axes:
+def draw_transits(fold: Fold, ax: Axes, color: str) -> None:
+    """The best covered transits, side by side."""
+    cycle, count = np.unique(fold.cycle[np.abs(fold.hours) < fold.duration], return_counts=True)
+    shown = np.sort(cycle[np.argsort(-count, kind="stable")[:MAX_TRANSITS]])
+    width, errors = 1.05 * np.ptp(fold.model_hours), [np.zeros(1)]
+    for place, number in enumerate(shown):
+        hours, mean, error = fold.binned(fold.cycle == number)
+        ax.plot(place + hours / width, mean, ".", color="0.25", markersize=3, mew=0)
+        ax.plot(place + fold.model_hours / width, fold.model, color=color, linewidth=1)
+        errors.append(error)
+    if margin := max(3.5 * np.median(np.concatenate(errors)), 0.3 * np.ptp(fold.model)):
+        ax.set_ylim(fold.model.min() - margin, fold.model.max() + margin)
+    ax.set_xlim(-0.5, max(shown.size, 1) - 0.5)
+    ax.set_xticks(range(shown.size), [f"{number:.0f}" for number in shown])
+    ax.set_xlabel("Number of the transit")
+    some = f"{shown.size} of {cycle.size}" if shown.size < cycle.size else "the"
+    ax.set_title(f"{some} individual transits", fontsize="medium")
+    label_signal(ax, fold.axis)
+
+
+def draw_light_curve(curve: Curve, ax: Axes | None) -> Axes:
     ax = axes_or_new(ax)
-    series = findings.series
-    if isinstance(units.origin, Time):
-        time = series.time
-        ax.set_xlabel(f"Time since {describe(units.origin, '.5f')} (d)")
-    else:
-        time = plain(units.times_out(series.time))
-        ax.set_xlabel(with_unit("Time", units.time_unit or u.day))
-    signal = plain(units.signals_out(series.mean + series.dip))
-    ax.plot(time, signal, ".", **POINT_STYLE)
-    for index, found in enumerate(findings.signals or [findings.best]):
-        inside = found.measurement.transit.contains(series.time)
-        ax.plot(
-            time[inside],
-            signal[inside],
-            ".",
-            **{**POINT_STYLE, "color": f"C{index}", "markersize": 3},
-        )
+    ax.plot(curve.time, curve.signal, ".", **POINT_STYLE)
+    for index, inside in enumerate(curve.in_transit):
+        style = {**POINT_STYLE, "color": f"C{index}", "markersize": 3, "zorder": 3}
+        ax.plot(curve.time[inside], curve.signal[inside], ".", **style)
+    gaps = np.flatnonzero(curve.is_after_gap)
+    broken = (np.insert(each, gaps, np.nan) for each in (curve.time, curve.trend))
+    ax.plot(*broken, color="0.1", linewidth=0.6, label="the star's own variation", rasterized=True)
+
+    usual = np.append(np.quantile(curve.signal, [0.002, 0.998]), curve.signal[np.any(curve.in_transit, axis=0)])
+    if room := FLARE_ROOM * np.ptp(usual):
+        low, high = ax.get_ylim()
+        ax.set_ylim(max(low, usual.min() - room), min(high, usual.max() + room))
     ax.margins(x=0.01)
-    label_signal(ax, units)
+    ax.set_xlabel(as_text(curve.time_label))
+    ax.ticklabel_format(axis="x", useOffset=False, style="plain")
+    label_signal(ax, curve.axis)
+    _legend_above(ax)
     return ax
+
+
+def draw_map(view: Map, ax: Axes | None) -> Axes:
+    ax = axes_or_new(ax, (7, 4.5))
+    across, up = np.argsort(view.period), np.argsort(view.size)
+    period, size, fraction = view.period[across], view.size[up], view.fraction[across][:, up].T
+    mesh = ax.pcolormesh(_edges(period), _edges(size), fraction, vmin=0, vmax=1, cmap="Blues")
+    levels = [level for level in CONTOURS if fraction.min() < level < fraction.max()]
+    if levels and min(fraction.shape) > 1:
+        lines = ax.contour(period, size, fraction, levels, colors="C1", linewidths=1.2)
+        ax.clabel(lines, fmt=lambda level: f"{level:.0%}", fontsize="small")
+    ax.set(xscale="log", yscale="log", xlabel=as_text(view.period_label), ylabel=as_text(view.size_label))
+    _plain_log_ticks(ax.xaxis, period)
+    _plain_log_ticks(ax.yaxis, size)
+    ax.figure.colorbar(mesh, ax=ax, label="Share found")
+    return ax
+
+
+def _edges(centres: Floats) -> Floats:
+    if centres.size == 1:
+        return centres * [0.9, 1.1]
+    inner = np.sqrt(centres[1:] * centres[:-1])
+    return np.concatenate([centres[:1] ** 2 / inner[0], inner, centres[-1:] ** 2 / inner[-1]])

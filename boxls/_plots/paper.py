@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from .._inputs.series import Floats
 from .._periodogram.best_box import Box
-from .._search.noise import window_means
+from .._noise.points import window_means
 from .common import bin_maxima
 
 SPECTRUM_BINS, FOLD_BINS = 1000, 100

@@ -1,6 +1,5 @@
 """A box fit as users see it, with units."""
 
-import html
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,10 +7,11 @@ from .._inputs.describe import describe
 from .._inputs.series import Mask
 from .._inputs.units import Units
 from .._periodogram.best_box import Box
+from .described import Described
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class BoxFit:
+class BoxFit(Described):
     """The best box at one frequency, as given by `BoxFitLS.fit`. It is immutable.
 
     Its values have units if the data had, and times are `~astropy.time.Time` if the data's were.
@@ -95,18 +95,4 @@ class BoxFit:
             ("snr", f"{self.snr:.1f}"),
         ]
 
-    def _title(self) -> str:
-        return type(self).__name__
 
-    def __repr__(self) -> str:
-        rows = self._rows()
-        width = max(len(name) for name, _ in rows)
-        return "\n".join([self._title(), *(f"  {name:<{width}}  {text}" for name, text in rows)])
-
-    def _repr_html_(self) -> str:
-        cells = "".join(
-            f'<tr><th>{html.escape(name)}</th><td style="text-align:left">{html.escape(text)}'
-            "</td></tr>"
-            for name, text in self._rows()
-        )
-        return f"<table><caption>{html.escape(self._title())}</caption>{cells}</table>"

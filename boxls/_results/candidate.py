@@ -1,116 +1,197 @@
-"""A signal as users see it, with units."""
+"""A periodic signal as users see it, with units."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from types import MappingProxyType
+from functools import cached_property
 from typing import Any
 
+import astropy.units as u
 import numpy as np
 from astropy.table import QTable
 
 from .._inputs.describe import describe
-from .._search.vetting import Check, Measurement
+from .._inputs.series import Floats
+from .._inputs.units import in_unit, unit_of
+from .._runtime.arguments import positive
+from .._search.signals import Signal
+from .._vetting.thresholds import Check
 from .box_fit import BoxFit
+from .observed import Observed
+from .viewing import binned_fold
+
+# The repr names this many aliases.
+SHOWN_ALIASES = 6
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Candidate(BoxFit):
     """A signal found by `BoxFitLS.search`. It is immutable.
 
-    It is refitted with sloping sides and a rounded floor, which `model` shows. So its `duration`
-    is from first to last contact and its `depth` is at mid-transit, and both are a little larger
-    than a box's. Errors are 1 sigma and allow for red noise. They and the signal-to-noise ratios
+    It is fitted under the star's noise, with sloping sides and a rounded floor. Its `duration` is
+    from first to last contact and its `depth` is at mid-transit, both as an instantaneous exposure
+    would see them. `model` and `transit_mask` allow for the length of the real exposures, and
+    leave out the star's own variation. Errors are 1 sigma. They and the signal-to-noise ratios
     rest on the scatter of the data, not on the scale of ``dy``.
     """
 
-    _measurement: Measurement
+    _observed: Observed
+    _signal: Signal
     sde: float
-    """The height of its peak (Eq. 6) in the spectrum, masked or whitened, where it was found."""
+    """The height of its peak (Eq. 6) in the ranked spectrum where it was found."""
     false_alarm_probability: float
-    """How often this light curve's noise gives so high a peak, by the calibrated method."""
+    """How often this star's noise gives so high a peak."""
     significant: bool
     """Whether that probability is within the search's threshold."""
 
     @property
     def period_err(self) -> Any:
         """The standard error of the period."""
-        return self._units.lengths_out(self._measurement.transit.period_error)
+        return self._units.lengths_out(self._signal.transit.period_error)
 
     @property
     def transit_time_err(self) -> Any:
         """The standard error of `transit_time`."""
-        return self._units.lengths_out(self._measurement.transit.epoch_error)
+        return self._units.lengths_out(self._signal.transit.epoch_error)
 
     @property
     def duration_err(self) -> Any:
         """The standard error of the duration."""
-        return self._units.lengths_out(self._measurement.transit.duration_error)
+        return self._units.lengths_out(self._signal.transit.duration_error)
+
+    @property
+    def matched_snr(self) -> float:
+        """The signal-to-noise ratio under the star's noise, by which signals are ranked."""
+        return self._signal.snr
+
+    @cached_property
+    def _plain_snrs(self) -> tuple[float, float]:
+        return self._observed.plain_snrs(self._signal)
 
     @property
     def snr(self) -> float:
         """The signal-to-noise ratio, were the noise white."""
-        return self._measurement.snr
+        return self._plain_snrs[0]
 
     @property
     def pink_snr(self) -> float:
         """The signal-to-pink-noise ratio of Pont, Zucker & Queloz (2006)."""
-        return self._measurement.pink_snr
+        return self._plain_snrs[1]
+
+    @property
+    def verdict(self) -> str:
+        """``"planet-like"``, ``"binary"``, ``"variable"`` or ``"artefact"``; see :ref:`checks`."""
+        return self._signal.judgement[0]
+
+    @property
+    def checks(self) -> Mapping[str, Check]:
+        """Each `Check` by its name; see :ref:`checks`."""
+        return self._signal.judgement[1]
+
+    @property
+    def reasons(self) -> list[str]:
+        """The messages of the flagged checks, starting with the one that gave the verdict."""
+        return [check.message for check in self.checks.values() if check.flagged]
+
+    @property
+    def radius_ratio(self) -> float:
+        """A first estimate of the planet's radius over the star's; NaN for flux about zero."""
+        return self._signal.geometry.radius_ratio
+
+    @property
+    def scaled_semimajor_axis(self) -> float:
+        """A first estimate of a/R*, for a circular orbit."""
+        return self._signal.geometry.scaled_semimajor_axis
+
+    @property
+    def stellar_density(self) -> float:
+        """The star's density that the shape implies for a circular orbit, in solar units."""
+        return self._signal.geometry.stellar_density
+
+    def planet_radius(self, stellar_radius: Any) -> Any:
+        """Estimate the planet's radius.
+
+        Parameters
+        ----------
+        stellar_radius : float or `~astropy.units.Quantity`
+            A plain number is in solar radii.
+
+        Returns
+        -------
+        `~astropy.units.Quantity`
+            In Earth radii.
+        """
+        return self.radius_ratio * in_earth_radii(stellar_radius) * u.R_earth
 
     @property
     def transits(self) -> QTable:
-        """Each observed transit: ``number``, ``time``, ``depth``, ``depth_err`` and ``n_points``.
+        """Each observed transit, as a table.
 
-        The times are those of the linear ephemeris, and number 0 is at `transit_time`.
+        ``number`` is 0 at `transit_time`, and ``time`` is that of the linear ephemeris.
+        ``measured_time`` and ``measured_time_err`` are the transit's own, as are ``depth``,
+        ``depth_err`` and ``n_points``.
         """
-        events, noise, units = self._measurement.events, self._measurement.noise, self._units
-        errors = np.array([noise.error(weight) for weight in events.weight[:, None]])
+        each, observed, units, box = self._signal.transits, self._observed, self._units, self._box
+        time = observed.time[box.contains(observed.time) & observed.points_for(self._signal)]
+        first, end = np.searchsorted(box.cycle(time), [each.cycle - 0.5, each.cycle + 0.5])
         return QTable(
             {
-                "number": events.cycle.astype(int),
-                "time": units.times_out(self._box.epoch + events.cycle * self._box.period),
-                "depth": units.depths_out(events.depth),
-                "depth_err": units.depths_out(errors),
-                "n_points": events.n_points,
+                "number": each.cycle.astype(int),
+                "time": units.times_out(box.epoch + each.cycle * box.period),
+                "depth": units.depths_out(self._signal.sign * observed.scale * each.depth),
+                "depth_err": units.depths_out(observed.scale * each.depth_error),
+                "n_points": end - first,
+                "measured_time": units.times_out(each.time),
+                "measured_time_err": units.lengths_out(each.time_error),
             }
         )
 
     @property
     def aliases(self) -> QTable:
-        """The best box at simple multiples of the period: ``ratio``, ``period`` and ``snr``."""
-        aliases = self._measurement.aliases
-        periods = np.array(list(aliases), float) * self._box.period
+        """Other periods: simple multiples of this one, and all that the gaps allow.
+
+        The columns are ``ratio``, ``period``, ``snr`` and ``probability``. What the probabilities
+        leave of 1 is that of `period` itself.
+        """
+        aliases = self._signal.aliases
         return QTable(
             {
-                "ratio": np.array(list(map(str, aliases)), str),
-                "period": self._units.lengths_out(periods),
-                "snr": np.array(list(aliases.values()), float),
+                "ratio": np.array(list(map(str, aliases.ratio)), str),
+                "period": self._units.lengths_out(np.array(aliases.ratio, float) * self._box.period),
+                "snr": self.snr * np.array(aliases.share_of_snr, float),
+                "probability": np.array(aliases.probability, float),
             }
         )
 
-    @property
-    def checks(self) -> Mapping[str, Check]:
-        """Each `Check` by its name; see :ref:`checks`."""
-        return MappingProxyType(self._measurement.checks)
+    def _binned_fold(self) -> tuple[Floats, Floats, Floats]:
+        return binned_fold(self._observed, self._signal)
 
     def _title(self) -> str:
-        return (
-            "Candidate" if self.significant else "NOT SIGNIFICANT: the strongest peak may be noise"
-        )
+        if self.significant:
+            return f"Candidate: {self.verdict}"
+        return "NOT SIGNIFICANT: the strongest peak may be noise"
 
     def _rows(self) -> list[tuple[str, str]]:
-        aliases = self._measurement.aliases.items()
-        doubts = [("flag", check.message) for check in self.checks.values() if check.flagged]
+        aliases = self.aliases
+        aliases = aliases[np.sort(np.argsort(-aliases["probability"], kind="stable")[:SHOWN_ALIASES])]
+        named = [
+            f"{row['ratio']} P ({row['snr']:.1f}" + (f", {row['probability']:.0%})" if row["probability"] > 0.005 else ")")
+            for row in aliases
+        ]
+        others = f"white {self.snr:.1f}, pink {self.pink_snr:.1f}, SDE {self.sde:.1f}"
         return [
             ("period", describe(self.period, ".8g", self.period_err)),
             ("transit_time", describe(self.transit_time, ".5f", self.transit_time_err)),
             ("duration", describe(self.duration, ".4g", self.duration_err)),
             ("depth", describe(self.depth, ".4g", self.depth_err)),
-            ("snr", f"{self.snr:.1f} (pink {self.pink_snr:.1f}, SDE {self.sde:.1f})"),
+            ("matched_snr", f"{self.matched_snr:.1f} ({others})"),
             ("false alarm", f"{self.false_alarm_probability:.2g}"),
-            ("transits", str(self._measurement.events.cycle.size)),
-            (
-                "aliases (S/N)",
-                ", ".join(f"{ratio} P ({snr:.1f})" for ratio, snr in aliases) or "none",
-            ),
-            *(doubts or [("flags", "none")]),
+            ("transits", str(self._signal.transits.cycle.size)),
+            ("aliases (S/N)", ", ".join(named) or "none"),
+            *([("flag", reason) for reason in self.reasons] or [("flags", "none")]),
         ]
+
+
+def in_earth_radii(stellar_radius: Any) -> float:
+    unit = u.one if unit_of(stellar_radius) is None else u.R_sun
+    solar = positive(in_unit(stellar_radius, unit, "stellar_radius"), "stellar_radius")
+    return float(u.R_sun.to(u.R_earth, solar))

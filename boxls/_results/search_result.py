@@ -1,18 +1,23 @@
 """The result of a search as users see it."""
 
 import html
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from astropy.table import QTable
 
-from .._inputs.describe import describe
-from .._inputs.units import Units
-from .._periodogram.normalization import Normalization
+from .._periodogram.methods import Method
+from .._plots.views import Block
 from .._search.loop import Findings
-from .._search.signal import Signal
+from .._search.signals import Signal
+from .box_fit import BoxFit
 from .candidate import Candidate
-from .table import candidate_table
+from .observed import Observed
+from .single_event import SingleEvent
+from .table import candidate_table, single_event_table
+from .viewing import candidate_block, curve_view, fold_view, single_block, spectrum_view
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,38 +25,57 @@ if TYPE_CHECKING:
 
 
 class SearchResult:
-    """The spectrum and the candidates that `BoxFitLS.search` found. It can be pickled."""
+    """What `BoxFitLS.search` found. It can be pickled, but a pickle is not for keeping."""
 
-    def __init__(self, findings: Findings, scale: Normalization, units: Units) -> None:
-        self._findings = findings
-        self._scale = scale
-        self._units = units
-        self._best = self._present(findings.best)
-        self._candidates = tuple(
-            self._best if signal is findings.best else self._present(signal)
-            for signal in findings.signals
+    def __init__(self, findings: Findings, normalization: str) -> None:
+        self._findings, self._normalization = findings, normalization
+        self._observed = observed = Observed(findings)
+        self._units = observed.units
+        self._candidates = tuple(self._present(signal, True) for signal in findings.signals)
+        self._best = self._candidates[0] if findings.signals else self._present(findings.best, False)
+        self._single_events = tuple(
+            SingleEvent(BoxFit(observed.transit(single.signal), self._units), observed, single)
+            for single in findings.singles
         )
 
-    def _present(self, signal: Signal) -> Candidate:
-        return Candidate(
-            signal.measurement.transit,
-            self._units,
-            signal.measurement,
-            signal.sde,
-            signal.probability,
-            any(signal is other for other in self._findings.signals),
-        )
+    def _present(self, signal: Signal, is_significant: bool) -> Candidate:
+        observed = self._observed
+        about = signal.sde, signal.probability, is_significant
+        return Candidate(observed.transit(signal), self._units, observed, signal, *about)
 
     @property
     def frequency(self) -> Any:
         """The grid that was searched."""
-        return self._units.frequencies_out(self._findings.frequency.copy())
+        return self._units.frequencies_out(self._findings.plan.frequency.copy())
+
+    @cached_property
+    def _power(self) -> Any:
+        plan = self._findings.plan
+        return plan.periodogram.power_on(plan.frequency, self._normalization, Method())
 
     @property
     def power(self) -> Any:
-        """The spectrum before any signal was masked, in the periodogram's normalization."""
-        power = self._scale.apply(self._findings.residue.copy())
-        return self._units.powers_out(power, self._scale.unit_exponent)
+        """The paper's spectrum of the data as given, in the periodogram's normalization.
+
+        It is computed on first use. The search ranks another, which `plot_spectrum` draws.
+        """
+        return self._power.copy()
+
+    @property
+    def trend(self) -> Any:
+        """The star's own variation at each row that was given, in the unit of ``y``.
+
+        It is fitted without the signals and flares. Rows that could not be used have NaN.
+        """
+        curve = self._findings.plan.periodogram.curve
+        trend = np.full(curve.input_size, np.nan)
+        trend[curve.rows] = self._observed.trend
+        return self._units.signals_out(trend)
+
+    @property
+    def single_events(self) -> list[SingleEvent]:
+        """The significant transits that were seen only once, strongest first."""
+        return list(self._single_events)
 
     @property
     def candidates(self) -> list[Candidate]:
@@ -69,13 +93,24 @@ class SearchResult:
         Returns
         -------
         `~astropy.table.QTable`
-            A row for each, with its numeric fields, ``n_transits``, and each check's value and
-            flag (as ``odd_even`` and ``odd_even_flag``). It can be written as ECSV or FITS.
+            A row for each, with its numeric fields, ``n_transits``, ``verdict``, ``reasons``, and
+            each check's value and flag (as ``odd_even`` and ``odd_even_flag``). It can be written
+            as ECSV or FITS.
         """
         return candidate_table(self._candidates, self._units)
 
+    def single_event_table(self) -> QTable:
+        """Put the single events in a table.
+
+        Returns
+        -------
+        `~astropy.table.QTable`
+            A row for each, with its numeric fields.
+        """
+        return single_event_table(self._single_events, self._units)
+
     def plot(self, *, title: str | None = None, figure: "Figure | None" = None) -> "Figure":
-        """Draw a one-page summary: light curve, spectrum, and folds with odd and even transits.
+        """Draw a one-page summary: the light curve, the spectrum, and each signal with its verdict.
 
         Parameters
         ----------
@@ -88,11 +123,12 @@ class SearchResult:
         -------
         `~matplotlib.figure.Figure`
         """
-        from .._plots import summary_page
+        from .._plots.summary import summary_page
 
         heading = self._headline() if title is None else f"{title}\n{self._headline()}"
-        captions = [_caption(candidate) for candidate in self._shown]
-        return summary_page(self._findings, self._scale, self._units, heading, captions, figure)
+        curve = curve_view(self._observed, self._signals(with_singles=True))
+        spectrum = spectrum_view(self._observed, self._signals())
+        return summary_page(curve, spectrum, self._blocks(), heading, figure)
 
     def _save_figure(self, title: str, path: Path) -> None:
         """Write a PNG without pyplot, which needs a window system and keeps its figures."""
@@ -100,11 +136,11 @@ class SearchResult:
 
         from .._plots.summary import page_size
 
-        figure = Figure(figsize=page_size(len(self._shown)), layout="constrained")
+        figure = Figure(figsize=page_size(self._blocks()), layout="constrained")
         self.plot(title=title, figure=figure).savefig(path, format="png")
 
     def plot_spectrum(self, *, ax: "Axes | None" = None) -> "Axes":
-        """Draw the spectrum, with the candidates, harmonics and false-alarm levels marked.
+        """Draw the ranked spectrum, with the candidates, harmonics and false-alarm levels.
 
         Parameters
         ----------
@@ -115,17 +151,17 @@ class SearchResult:
         -------
         `~matplotlib.axes.Axes`
         """
-        from .._plots import draw_spectrum
+        from .._plots.panels import draw_spectrum
 
-        return draw_spectrum(self._findings, self._scale, self._units, ax)
+        return draw_spectrum(spectrum_view(self._observed, self._signals()), ax)
 
-    def plot_fold(self, candidate: Candidate | None = None, *, ax: "Axes | None" = None) -> "Axes":
-        """Draw the folded transit, with binned points and the model.
+    def plot_fold(self, candidate: Candidate | SingleEvent | None = None, *, ax: "Axes | None" = None) -> "Axes":
+        """Draw the folded transit with the trend taken out, binned points and the model.
 
         Parameters
         ----------
-        candidate : `Candidate`, optional
-            By default, `best`. The transits of the other candidates are left out.
+        candidate : `Candidate` or `SingleEvent`, optional
+            By default, `best`. The transits of the others are left out.
         ax : `~matplotlib.axes.Axes`, optional
             Where to draw; by default a new figure.
 
@@ -133,14 +169,16 @@ class SearchResult:
         -------
         `~matplotlib.axes.Axes`
         """
-        from .._plots import draw_fold
+        from .._plots.panels import draw_fold
 
-        if not isinstance(candidate, Candidate | None):
+        chosen = self._best if candidate is None else candidate
+        if not isinstance(chosen, Candidate | SingleEvent):
             raise TypeError(f"candidate must be one of result.candidates, not {candidate!r}")
-        return draw_fold((candidate or self._best)._measurement, self._units, ax)
+        signal = chosen._signal if isinstance(chosen, Candidate) else chosen._single.signal
+        return draw_fold(fold_view(chosen._observed, signal), ax)
 
     def plot_light_curve(self, *, ax: "Axes | None" = None) -> "Axes":
-        """Draw the light curve, with the candidates' transits marked.
+        """Draw the light curve as it was given, with its trend, and the transits marked.
 
         Parameters
         ----------
@@ -151,39 +189,38 @@ class SearchResult:
         -------
         `~matplotlib.axes.Axes`
         """
-        from .._plots import draw_light_curve
+        from .._plots.panels import draw_light_curve
 
-        return draw_light_curve(self._findings, self._units, ax)
+        return draw_light_curve(curve_view(self._observed, self._signals(with_singles=True)), ax)
 
     @property
     def _shown(self) -> tuple[Candidate, ...]:
         return self._candidates or (self._best,)
 
+    def _signals(self, with_singles: bool = False) -> list[Signal]:
+        singles = [single.signal for single in self._findings.singles if with_singles]
+        return [candidate._signal for candidate in self._shown] + singles
+
+    def _blocks(self) -> list[Block]:
+        observed = self._observed
+        blocks = [candidate_block(observed, each._signal, each.significant) for each in self._shown]
+        return blocks + [single_block(observed, single) for single in self._findings.singles]
+
     def _headline(self) -> str:
-        count = len(self._candidates)
+        def counted(items: tuple[Any, ...], name: str) -> str:
+            return f"{len(items) or 'No'} {name}{'' if len(items) == 1 else 's'}"
+
+        plan, found = self._findings.plan, counted(self._candidates, "candidate")
+        if self._single_events:
+            found += f" and {counted(self._single_events, 'single event')}"
         return (
-            f"{count or 'No'} candidate{'' if count == 1 else 's'} with a false-alarm "
-            f"probability of {self._findings.threshold:g} or less, "
-            f"from {self._findings.frequency.size:,} frequencies"
+            f"{found} with a false-alarm probability of {plan.options.threshold:g} or less, "
+            f"from {plan.frequency.size:,} frequencies"
         )
 
     def __repr__(self) -> str:
-        return "\n".join([self._headline(), *map(repr, self._shown)])
+        return "\n".join([self._headline(), *map(repr, self._shown + self._single_events)])
 
     def _repr_html_(self) -> str:
-        tables = "".join(candidate._repr_html_() for candidate in self._shown)
+        tables = "".join(each._repr_html_() for each in self._shown + self._single_events)
         return f"<div><p>{html.escape(self._headline())}</p>{tables}</div>"
-
-
-def _caption(candidate: Candidate) -> str:
-    flags = [name for name, check in candidate.checks.items() if check.flagged]
-    lines = [
-        *([] if candidate.significant else ["NOT SIGNIFICANT"]),
-        f"period {describe(candidate.period, '.7g', candidate.period_err)}",
-        f"duration {describe(candidate.duration, '.3g', candidate.duration_err)}",
-        f"depth {describe(candidate.depth, '.3g', candidate.depth_err)}",
-        f"S/N {candidate.snr:.1f}, pink {candidate.pink_snr:.1f}, SDE {candidate.sde:.1f}",
-        f"false alarm {candidate.false_alarm_probability:.2g}",
-        *([f"flag: {name}" for name in flags] or ["no flags"]),
-    ]
-    return "\n".join(lines)

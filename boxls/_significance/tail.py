@@ -23,6 +23,10 @@ MIN_PEAKS = 16
 # A height seen once among the data and its eight copies.
 STRAY_PROBABILITY = 1 / 9
 
+# A score is twice a log-likelihood ratio, so in Gaussian noise its tail falls by e for every 2, and
+# a little more slowly for having been maximised. That knowledge counts for this many peaks.
+SCORE_SLOPE, SCORE_TRUST = 2.1, 40
+
 
 def block_edges(size: int) -> np.ndarray:
     n_blocks = min(max(size // MIN_BLOCK_SIZE, 1), MAX_BLOCKS)
@@ -53,6 +57,17 @@ class Tail:
         # If all the peaks are equal, as one outlier can make them, more needs a margin still.
         slope = max(float(squares[:n_peaks].mean()) - threshold, 1e-3)
         return cls(unit, threshold, slope, n_peaks, n_peaks / n_spectra, stray_height)
+
+    @classmethod
+    def of_scores(cls, scores: Floats, n_peaks: int, n_spectra: float, trust: int = SCORE_TRUST) -> Self:
+        """From the highest of the scores of distinct peaks, whose slope is nearly known."""
+        scores = np.sort(np.maximum(scores, 0))[::-1]
+        n_peaks = min(n_peaks, scores.size - 1)
+        if n_peaks < 1:
+            return cls(1, float(scores.max(initial=0)), SCORE_SLOPE, trust, 1)
+        excess = float((scores[:n_peaks] - scores[n_peaks]).sum())
+        slope = (excess + trust * SCORE_SLOPE) / (n_peaks + trust)
+        return cls(1, float(scores[n_peaks]), slope, n_peaks + trust, n_peaks / n_spectra)
 
     def probability(self, height: Floats | float) -> Floats:
         """The chance that a spectrum of noise has a higher peak."""

@@ -1,0 +1,54 @@
+"""Values as people write them: to the digits that their errors allow, in units that suit."""
+
+from typing import Any
+
+import astropy.units as u
+import numpy as np
+from astropy.time import Time
+
+from .._inputs.describe import time_system
+from .._inputs.units import Units
+
+MAX_DECIMALS = 10
+
+
+def with_error(value: float, error: float, unit: str = "") -> str:
+    """With two digits of the error, and no exponent."""
+    if 0 < error < np.inf:
+        decimals = int(np.clip(1 - np.floor(np.log10(error)), 0, MAX_DECIMALS))
+        return f"{value:.{decimals}f} ± {error:.{decimals}f} {unit}".rstrip()
+    return f"{np.format_float_positional(value, 6, trim='-')} {unit}".rstrip()
+
+
+def length(days: float, error: float) -> str:
+    factor, unit = (24, "h") if days > 1 / 24 else (1440, "min")
+    return with_error(factor * days, factor * error, unit)
+
+
+def depth(value: float, error: float, to_relative: float, units: Units) -> str:
+    """In mmag or ppm, if the level of the light is known; `to_relative` gives a share of it."""
+    if np.isnan(to_relative):
+        return f"{value:.3g} ± {error:.2g} {units.depth_unit or ''}".rstrip()
+    factor, unit = (2500 / np.log(10), "mmag") if units.magnitudes else (1e6, "ppm")
+    return with_error(factor * to_relative * value, factor * to_relative * error, unit)
+
+
+def time_axis(days: Any, units: Units) -> tuple[Any, str]:
+    """Times as plain numbers, and what those count."""
+    times = units.times_out(days)
+    if not isinstance(times, Time):
+        return getattr(times, "value", times), str(units.time_unit or u.day)
+    name, scale = time_system(times)
+    if not scale:
+        return times.jd, "d"
+    return times.to_value(name), f"{name.upper()} {scale.upper()}"
+
+
+def moment(days: float, error: float, units: Units) -> str:
+    (value, later), unit = time_axis(np.array([days, days + 1]), units)
+    return with_error(value, error * (later - value), unit)
+
+
+def probability(value: float) -> str:
+    """The far tail is an extrapolation, whose digits mean nothing."""
+    return "under 1 in a million" if value < 1e-6 else np.format_float_positional(value, 2, fractional=False, trim="-")

@@ -1,0 +1,219 @@
+"""Rank the trains of transits: a coarse pass over the grid, then a fine one at its best peaks."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from .._inputs.series import Floats
+from .._noise.matched_filter import Covariance, Matched
+from .._noise.points import median
+from .._noise.shapes import BOX
+from .._periodogram.box_range import Boxes
+from .._periodogram.kernel import _native
+from .._periodogram.methods import FAST_CHUNK, FOLD_POINT, SCAN_BIN
+from .._runtime.threads import run_in_chunks
+
+# One step of the coarse grid moves the last transit by this many of the shortest boxes, and the
+# profile has bins for boxes this many times longer than those. The prior makes short boxes rare.
+COARSE_DRIFT, COARSE_BOX = 1.0, 2.0
+BANDS_PER_OCTAVE = 12
+# A width is tried if it is within this factor of the range of boxes.
+WIDTH_SLACK = 1.25
+WIDTHS = np.array([(4 + 2 * (k % 2)) << k // 2 for k in range(_native.N_WIDTHS)])
+# The gain of each duration is a mean over this many places.
+GAIN_SAMPLE = 48
+
+# The prior on a duration is log-normal, with the range of boxes this many deviations wide.
+RANGE_IN_SIGMA, LEAST_SIGMA = 5, 0.25
+# The kernel needs bonuses that are not negative.
+BONUS_OFFSET = 60
+
+# Degrees of freedom of the S/N of lone events, which real stars give heavier tails than noise does.
+FREEDOM = 30
+
+# A transit is this much longer than the box that fits it best.
+TRANSIT_PER_BOX = 1.15
+
+# A peak is this many coarse frequencies wide.
+PEAK_WIDTH = 12
+# Each round of the fine pass: how many peaks go on, and its step as a share of the duration.
+ROUNDS = ((32, 0.2), (16, 0.14), (8, 0.08))
+
+
+@dataclass(frozen=True)
+class Trains:
+    period: Floats
+    epoch: Floats
+    duration: Floats
+    score: Floats  #: twice the log of the odds, up to a constant
+
+    def __getitem__(self, index: Any) -> Self:
+        return type(self)(*(column[index] for column in vars(self).values()))
+
+    def best(self, count: int) -> Self:
+        return self[np.argsort(-self.score, kind="stable")[:count]]
+
+
+@dataclass(frozen=True)
+class Space:
+    """Where a search looks, and how likely a planet is at each place."""
+
+    boxes: Boxes
+    grid: Floats  #: ascending
+    baseline: float
+    exposure: float  #: no shorter box is worth trying
+    min_weight: float
+
+    def duty_cycles(self, frequency: Any) -> tuple[Floats, Floats]:
+        shortest, longest = self.boxes.duty_cycles(frequency)
+        shortest = np.maximum(shortest, np.minimum(self.exposure * frequency, 0.25))
+        return shortest, np.maximum(longest, shortest)
+
+    @cached_property
+    def coarse(self) -> Floats:
+        grid = self.grid
+        # The boxes change slowly, so a few frequencies give the drift between all.
+        knots = np.geomspace(grid[0], grid[-1], 200)
+        rate = self.baseline / COARSE_DRIFT / self.duty_cycles(np.sqrt(knots[1:] * knots[:-1]))[0]
+        drift = np.append(0, np.cumsum(rate * np.diff(knots)))
+        if drift[-1] > 2 * grid.size:
+            return grid
+        wanted = np.interp(np.arange(drift[-1] + 1), drift, knots)
+        index = np.searchsorted(grid, wanted).clip(max=grid.size - 1)
+        return grid[index[np.diff(index, prepend=-1) > 0]]
+
+    def bonus(self, period: Any, duration: Any) -> Floats:
+        """Twice the log of the prior's mass in one peak, which is as narrow as q^2 P."""
+        shortest, longest = self.boxes.duty_cycles(1 / period)
+        usual = np.sqrt(shortest * longest)
+        sigma = np.maximum(np.log(longest / shortest) / RANGE_IN_SIGMA, LEAST_SIGMA)
+        usual = np.maximum(usual, self.exposure / period)
+        surprise = np.log(duration / period / usual) / sigma
+        top = self.grid[-1]
+        reference = np.prod(self.duty_cycles(top)) / top
+        # Beyond the range of boxes, as only strong signals go, the prior falls no further.
+        surprise = np.minimum(surprise**2, RANGE_IN_SIGMA**2 / 2)
+        return 2 * np.log(duration**2 / period / reference) - surprise
+
+    def score(self, data: Matched, period: Any, epoch: Any, duration: Any) -> Floats:
+        evidence = data.trains(period, epoch, duration, freedom=FREEDOM).score
+        return np.where(evidence > 0, evidence + self.bonus(period, duration), -np.inf)
+
+
+class Fold:
+    """The coarse pass under one covariance.
+
+    There a is the sum of C^-1 y over a box, and b is near the sum of the weights over it, times a
+    factor that depends only on the box's length.
+    """
+
+    def __init__(self, space: Space, covariance: Covariance) -> None:
+        self.space, self.covariance = space, covariance
+        self._used = np.flatnonzero(covariance.used)
+        self._time = covariance.points.time[self._used]
+        self._weight = np.maximum(covariance.diagonal[self._used], 0)
+        self._total = float(self._weight.sum())
+        self._bands = self._plan()
+
+    def spectrum(self, data: Matched, frequency: Floats) -> Trains:
+        pairs = np.empty((self._used.size, 2), np.float32)
+        pairs[:, 0] = data.solved[self._used] / self._total**0.5
+        pairs[:, 1] = self._weight / self._total
+        matches, stop = np.zeros((frequency.size, 3), np.float32), bytearray(1)
+
+        def work(chunk: slice) -> None:
+            trials, least = frequency[chunk], self.space.min_weight
+            band = self._band_of(trials)
+            _native.matched(self._time, pairs, least, trials, band, self._bands, matches[chunk], stop)
+
+        each = self._used.size * FOLD_POINT / 20 + float(self._bands[:, 0].max()) * SCAN_BIN
+        run_in_chunks(work, frequency.size, FAST_CHUNK, each * frequency.size, stop)
+        score, phase, duty_cycle = matches.T
+        middle = (self._time[0] + self._time[-1]) / 2
+        period = 1 / frequency
+        return Trains(period, middle + phase * period, duty_cycle * period, score - BONUS_OFFSET)
+
+    def peaks(self, data: Matched, spectrum: Trains) -> Trains:
+        """The best trains, strongest first, with a transit's shape and exact sums."""
+        size = spectrum.score.size
+        padded = np.append(spectrum.score, np.full(-size % PEAK_WIDTH, -np.inf, np.float32))
+        tops = padded.reshape(-1, PEAK_WIDTH).argmax(axis=1) + np.arange(0, size, PEAK_WIDTH)
+        tops = tops[spectrum.duration[tops] > 0]
+        if tops.size > (count := 2 * ROUNDS[0][0]):
+            tops = np.sort(tops[np.argpartition(-spectrum.score[tops], count)[:count]])
+        # A peak that two blocks share counts once.
+        is_close, rises = np.diff(tops) < PEAK_WIDTH / 2, np.diff(spectrum.score[tops]) > 0
+        lesser = np.append(tops[:-1][is_close & rises], tops[1:][is_close & ~rises])
+        found = spectrum[np.setdiff1d(tops, lesser)]
+        duration = TRANSIT_PER_BOX * found.duration
+        band = self.space.grid[0], self.space.grid[-1]
+        return refine(self.space, data, Trains(found.period, found.epoch, duration, found.score), band)
+
+    def _band_of(self, frequency: Floats) -> np.ndarray:
+        return (BANDS_PER_OCTAVE * np.log2(frequency / self.space.grid[0])).astype(np.int32)
+
+    def _plan(self) -> np.ndarray:
+        """A row for each band: its bins, then each width's gain, then each width's bonus."""
+        space = self.space
+        index = np.arange(self._band_of(space.grid[-1:])[0] + 1)
+        frequency = space.grid[0] * 2 ** ((index[:, None] + 0.5) / BANDS_PER_OCTAVE)
+        frequency = np.minimum(frequency, space.grid[-1])
+        shortest, longest = space.duty_cycles(frequency)
+        n_bins = np.array([[_native.bins_for(COARSE_BOX * q)] for q in shortest.ravel()])
+        duty_cycle = WIDTHS / n_bins
+        is_long_enough = duty_cycle >= shortest / WIDTH_SLACK
+        is_tried = is_long_enough & (duty_cycle <= np.minimum(longest * WIDTH_SLACK, 0.5))
+        is_tried[index, (is_long_enough | (duty_cycle > 0.3)).argmax(axis=1)] = True
+        duration = duty_cycle / frequency
+        gain = np.where(is_tried, self._gain(duration, duration[is_tried]), 0)
+        bonus = space.bonus(1 / frequency, TRANSIT_PER_BOX * duration) + BONUS_OFFSET
+        return np.hstack([n_bins, gain, np.maximum(bonus, 0) * is_tried]).astype(np.float32)
+
+    def _gain(self, duration: Floats, tried: Floats) -> Floats:
+        """The sum of the weights over a box, divided by its exact b."""
+        points = self.covariance.points
+        lengths = np.geomspace(tried.min(), tried.max() * 1.01, 10)[:, None]
+        middle = self._time[np.linspace(0, self._time.size - 1, GAIN_SAMPLE).astype(int)]
+        # Whole cells are in or out, as they are in the fold.
+        first = np.searchsorted(self._time, middle - lengths / 2)
+        last = np.searchsorted(self._time, middle + lengths / 2) - 1
+        length = self._time[last] - self._time[first] + max(median(points.exposure), 1e-6)
+        nothing = Matched(self.covariance, *np.zeros((2, points.size)))
+        exact = nothing.events((self._time[last] + self._time[first]) / 2, length, BOX).b
+        total = np.append(0, np.cumsum(self._weight))
+        gain = (total[last + 1] - total[first]).sum(axis=1) / (exact.sum(axis=1) + 1e-30)
+        return np.exp(np.interp(np.log(duration), np.log(lengths[:, 0]), np.log(gain + 1e-30)))
+
+
+def refine(
+    space: Space,
+    data: Matched,
+    trains: Trains,
+    band: tuple[float, float],
+    rounds: tuple[tuple[int, float], ...] = ROUNDS,
+) -> Trains:
+    """Climb in epoch, period and duration at once, from a parabola along each."""
+    stencil = np.vstack([np.zeros(3), np.eye(3), -np.eye(3)])[:, None]
+    middle = space.baseline / 2
+
+    def moved(start: Trains, move: Floats) -> Trains:
+        shift, drift, stretch = np.moveaxis(move, -1, 0)
+        epoch = start.epoch + np.rint((middle - start.epoch) / start.period) * start.period
+        period = start.period + 1.5 * drift * start.duration * np.minimum(start.period / middle, 1)
+        period = period.clip(1 / band[1], 1 / band[0])
+        longest = np.minimum(2 * space.duty_cycles(1 / period)[1], 0.5) * period
+        duration = np.minimum(start.duration * np.exp(1.5 * stretch), longest)
+        epoch = epoch + shift * start.duration
+        return Trains(period, epoch, duration, space.score(data, period, epoch, duration))
+
+    for count, step in rounds:
+        trains = trains.best(count)
+        tried = moved(trains, step * stencil)
+        here, up, down = np.split(np.maximum(tried.score, -BONUS_OFFSET), [1, 4])
+        bend = np.maximum(2 * here - up - down, np.abs(up - down) / 3 + 1e-9)
+        leap = moved(trains, step * ((up - down) / (2 * bend)).T)
+        every = Trains(*(np.vstack(pair) for pair in zip(vars(tried).values(), vars(leap).values(), strict=True)))
+        trains = every[every.score.argmax(axis=0), np.arange(trains.score.size)]
+    return trains.best(trains.score.size)

@@ -1,0 +1,151 @@
+"""Transits that are seen once, each judged against this star's other dips."""
+
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from .._inputs.series import Floats, Mask
+from .._noise.events import Events, scan
+from .._noise.matched_filter import Matched
+from .._noise.shapes import BOX, DECAY, Transit
+from .._noise.star import Star
+from .._significance.tail import Tail
+from .._vetting.measurements import is_flanked
+
+# The tail is fitted to this many of the star's other dips, and its Gaussian slope counts for this
+# many more. Real dips have heavier tails than trains do, so that is few.
+N_DIPS, TRUST = 20, 10
+MAX_EVENTS = 30
+
+# An event lasts at least this many cells, and keeps this share of its S/N without its best one.
+MIN_CELLS, WITHOUT_BEST_CELL = 2.4, 0.6
+# It has data for this share of its length.
+COVERED_SHARE = 0.6
+# Decays and steps are tried at these multiples of its length, and must fit worse by this much.
+RIVAL_LENGTHS, RIVAL_MARGIN = np.array([0.7, 1.4, 3, 8]), 2
+
+# Two events are alike if one template loses no more than this chi-square, plus this share of it.
+ALIKE_LOSS, ALIKE_SHARE = 10, 0.02
+# Steps of an event's own fit, in durations and in the log of the duration.
+POLISHING = (0.12, 0.05, 0.02)
+
+# A period is ruled out when its other transits would have cost this much chi-square.
+RULED_OUT = 9
+
+
+@dataclass(frozen=True)
+class Lone:
+    middle: float
+    duration: float
+    snr: float
+    sign: int
+    probability: float
+
+
+def lone_events(star: Star, sign: int, threshold: float) -> list[Lone]:
+    """The significant ones, strongest first."""
+    quiet, data = star.quiet.match(star.values).signed(sign), star.data.signed(sign)
+    middle, duration = star.setting.trials
+    is_long = duration >= MIN_CELLS * star.setting.cells.cadence
+    ordinary = scan(quiet, middle[is_long], duration[is_long])
+    ordinary = ordinary[ordinary.snr > 1]
+    ordinary = ordinary[np.argsort(-ordinary.snr)[: 100 * N_DIPS]]
+    ordinary = ordinary[_is_well_seen(star, quiet, ordinary)].distinct(N_DIPS + 2)
+    if len(ordinary) < N_DIPS // 4:
+        return []
+    strong = star.strong_dips
+    strong = strong[np.argsort(-sign * strong.snr)[: min(np.count_nonzero(sign * strong.snr > 0), MAX_EVENTS)]]
+    strong = polished(data, strong)
+    strong = strong[_is_well_seen(star, data, strong)]
+    suspects = Events.joined([strong, ordinary[:1]])
+    sample, found = list(ordinary.snr[1:] ** 2), []
+    # From the weakest up: one that is not significant shows what this star's noise can do.
+    for index in np.argsort(suspects.snr):
+        event = suspects[index]
+        tail = Tail.of_scores(np.array(sample), len(sample), 1, TRUST)
+        probability = float(tail.probability(event.snr))
+        if probability > threshold:
+            sample.append(event.snr**2)
+        elif looks_like_a_transit(data, float(event.middle), float(event.duration)):
+            found.append(Lone(float(event.middle), float(event.duration), float(event.snr), sign, probability))
+    return found[::-1]
+
+
+def polished(data: Matched, events: Events) -> Events:
+    moves = np.mgrid[-1:2, -1:2].reshape(2, -1, 1)
+    for step in POLISHING:
+        tried = scan(data, events.middle + step * moves[0] * events.duration, events.duration * np.exp(2 * step * moves[1]))
+        events = tried[tried.snr.argmax(axis=0), np.arange(len(events))]
+    return events
+
+
+def _is_well_seen(star: Star, data: Matched, events: Events) -> Mask:
+    """Ramps are beside gaps, and the sides of flares are beside what was left out for them."""
+    cells = star.setting.cells
+    time = cells.time[data.covariance.used]
+    first, end = np.searchsorted(time, events.middle + np.outer([-0.5, 0.5], events.duration))
+    is_long = events.duration >= MIN_CELLS * cells.cadence
+    is_covered = (end - first >= 2) & ((end - first + 1) * cells.cadence >= COVERED_SHARE * events.duration)
+    return is_long & is_covered & is_flanked(time, events.middle, events.duration)
+
+
+def looks_like_a_transit(data: Matched, middle: float, duration: float) -> bool:
+    """Rather than like an outlier, a step, or a sudden drop that fades."""
+    points, snr = data.covariance.points, float(data.events(middle, duration).snr)
+    near = np.flatnonzero((np.abs(points.time - middle) < duration) & data.covariance.used)
+    spike = (data.solved[near] / np.sqrt(data.covariance.diagonal[near])).max(initial=0)
+    if spike**2 > (1 - WITHOUT_BEST_CELL**2) * snr**2:
+        return False
+    edge = middle + duration * np.linspace(-0.7, 0.7, 15)[:, None]
+    length = duration * RIVAL_LENGTHS
+    rivals = [
+        data.events(edge + length / 2, length, DECAY).snr.max(),
+        data.events(edge - length / 2, length, DECAY[::-1]).snr.max(),
+        np.abs(data.events(edge + length[-1] / 2, length[-1], BOX).snr).max(),
+    ]
+    return snr**2 > max(rivals) ** 2 + RIVAL_MARGIN
+
+
+def are_alike(data: Matched, middle: Floats, duration: Floats) -> bool:
+    apart = float((np.maximum(data.events(middle, duration).snr, 0) ** 2).sum())
+    common = np.geomspace(duration.min(), duration.max(), 5)[:, None]
+    sums = data.events(middle, common)
+    together = float((sums.a.sum(axis=1) ** 2 / (sums.b.sum(axis=1) + 1e-30)).max())
+    return together > (1 - ALIKE_SHARE) * apart - ALIKE_LOSS
+
+
+def pair_among(star: Star, events: list[Lone], periods: tuple[float, float]) -> tuple[Transit, Lone] | None:
+    """The strongest two that are alike and could be successive transits, and the weaker of them."""
+    for first, second in combinations(events, 2):
+        data, spacing = star.data.signed(first.sign), abs(second.middle - first.middle)
+        middle, duration = np.array([[each.middle, each.duration] for each in (first, second)]).T
+        if first.sign == second.sign and are_alike(data, middle, duration):
+            period = spacing / (np.ceil(spacing / periods[1]) or 1) / np.arange(1, 200)
+            period = period[period >= max(periods[0], 4 * duration.mean())]
+            snr = data.trains(period, first.middle, duration.mean()).snr
+            both = data.events(middle, duration.mean()).total().snr
+            if (fits := snr**2 > (1 - ALIKE_SHARE) * both**2 - RULED_OUT).any():
+                return Transit(float(period[fits][0]), first.middle, float(duration.mean()), 1, 1, 0), second
+    return None
+
+
+def minimum_period(data: Matched, transit: Transit) -> float:
+    """The shortest period at which every other transit could have gone unseen."""
+    time = data.covariance.points.time
+    step = transit.duration / 4
+    sides = transit.epoch - time[0], time[-1] - transit.epoch
+    reach = max(sides) + transit.duration
+    count = int(reach / step) + 2
+    offset = step * np.arange(-count, count + 1)
+    sums = data.events(transit.epoch + offset, transit.duration, transit.profile)
+    cost = transit.depth * (transit.depth * sums.b - 2 * sums.a)
+    # Two to a duration at the furthest transit.
+    shortest = 2 * transit.duration
+    period = np.exp(np.arange(np.log(shortest), np.log(max(reach, 2 * shortest)), 2 * step / reach))
+    total, k = np.zeros(period.size), 1
+    while period.size and k * period[0] < reach:
+        for side in (-1, 1):
+            total += np.interp(side * k * period, offset, cost, 0, 0)
+        period, total, k = period[total < 4 * RULED_OUT], total[total < 4 * RULED_OUT], k + 1
+    return float(period[total < RULED_OUT].min(initial=reach))

@@ -1,0 +1,143 @@
+"""One pass of a search: the strongest train that the star's own variation does not explain."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from .._inputs.series import Floats
+from .._noise.events import STRONG_SNR
+from .._noise.matched_filter import Matched
+from .._noise.shapes import Transit
+from .._noise.star import Star
+from .._significance.copies import Copies, dealt
+from .fold import Fold, Space, Trains, refine
+from .lone_events import are_alike, polished
+from .periods import SETTLING, as_transit
+
+# A train is far stronger than any of its own harmonics, and stays when those are fitted around
+# it. So lines are taken for the star's unless the best train has this many times their
+# chi-square, and this much, and keeps this share of its S/N.
+OVER_LINES, PLAIN_TRAIN, KEPT_SHARE = 2, 60, 0.6
+MAX_LINE_ROUNDS = 5
+
+# In the copies the best train is shrunk to this S/N, which noise reaches. Left whole, a planet
+# would pass for noise; taken out whole, a peak of noise would leave the copies too quiet.
+NOISE_SNR = 5
+
+# Stretches of the copies are this many of the longest boxes long.
+BOXES_PER_STRETCH = 2
+
+# So many of the best peaks are scored again with their strong dips restored.
+N_RESTORED = 3
+
+# Masks reach this many durations past each contact, for transits that come early or late.
+MASK_PADDING = 0.3
+
+
+@dataclass(frozen=True)
+class Trial:
+    star: Star
+    fold: Fold
+    spectrum: Trains  #: of the coarse pass
+    sign: int
+    transit: Transit
+    score: float
+    is_restored: bool  #: whether its strong dips count in full
+
+    @property
+    def data(self) -> Matched:
+        return (self.star.data if self.is_restored else self.star.tamed).signed(self.sign)
+
+    @property
+    def heights(self) -> Floats:
+        """The spectrum on the scale of an S/N, with its best peak as the fine pass left it."""
+        score = self.spectrum.score.copy()
+        score[np.abs(self.spectrum.period - self.transit.period).argmin()] = self.score
+        return np.sqrt(np.maximum(score, 0))
+
+    @cached_property
+    def sde(self) -> float:
+        heights = self.heights.astype(float)
+        return float((heights.max() - heights.mean()) / (heights.std() or np.inf))
+
+    def copies(self, signs: tuple[int, ...], rng: np.random.Generator) -> Copies:
+        fold, tamed, transit = self.fold, self.star.tamed, self.transit
+        cells, white = fold.covariance.points, tamed.white
+        template = fold.covariance.whiten(transit.shape(cells.time, cells.exposure))
+        if (length := np.sqrt((template**2).sum())) > 0:
+            snr = (template * white).sum() / length
+            white = white - template / length * np.sign(snr) * max(abs(snr) - NOISE_SNR, 0)
+        lowest = fold.space.grid[0]
+        longest = float(fold.space.duty_cycles(lowest)[1] / lowest)
+        stretch = int(BOXES_PER_STRETCH * longest / cells.cadence)
+
+        def search(frequency: Floats) -> Floats:
+            copy = fold.covariance.match_white(dealt(white, fold.covariance.used, stretch, rng))
+            each = [copy.signed(sign) for sign in signs]
+            return np.concatenate([fold.peaks(data, fold.spectrum(data, frequency)).score for data in each])
+
+        return Copies(search, fold.space.coarse, rng)
+
+
+def strongest_train(space: Space, star: Star, signs: tuple[int, ...]) -> Trial:
+    for _ in range(MAX_LINE_ROUNDS):
+        trial = _strongest(space, star, signs)
+        guesses, gains = star.line_guesses
+        if not guesses.size or _outshines_lines(trial, guesses, gains[0]):
+            return trial
+        richer = star.with_lines(guesses)
+        if len(richer.lines) <= len(star.lines):
+            return trial
+        star = richer.relearnt()
+    return _strongest(space, star, signs)
+
+
+def cells_of(star: Star, transit: Transit) -> np.ndarray:
+    cells = star.setting.cells
+    return transit.contains(cells.time, MASK_PADDING * transit.duration + cells.exposure / 2)
+
+
+def _strongest(space: Space, star: Star, signs: tuple[int, ...]) -> Trial:
+    fold, trials = Fold(space, star.covariance), []
+    for sign in signs:
+        tamed = star.tamed.signed(sign)
+        spectrum = fold.spectrum(tamed, space.coarse)
+        peaks = fold.peaks(tamed, spectrum)
+        if not peaks.score.size:
+            nothing = Transit(1 / space.grid[0], float(star.setting.cells.time[0]), 0, 0, np.inf, 0)
+            trials.append(Trial(star, fold, spectrum, sign, nothing, -np.inf, False))
+        for index in range(min(peaks.score.size, N_RESTORED)):
+            peak = peaks[index : index + 1]
+            restored = _restored(space, star, sign, peak)
+            best = restored or peak
+            data = star.data.signed(sign) if restored else tamed
+            transit = as_transit(data, best.period[0], best.epoch[0], best.duration[0])
+            trials.append(Trial(star, fold, spectrum, sign, transit, float(best.score[0]), bool(restored)))
+    return max(trials, key=lambda trial: trial.score)
+
+
+def _restored(space: Space, star: Star, sign: int, peak: Trains) -> Trains | None:
+    """The peak in the data as they are, if it is made of strong dips that are alike."""
+    dips, data = star.strong_dips, star.data.signed(sign)
+    offset = (dips.middle - peak.epoch + peak.period / 2) % peak.period - peak.period / 2
+    own = dips[(np.abs(offset) < (peak.duration + dips.duration) / 3) & (sign * dips.snr > STRONG_SNR)]
+    if len(own) < 2:
+        return None
+    # More than a few do not line up by chance, and may well be a binary's two kinds of eclipse.
+    if len(own) < 4:
+        own = polished(data, own)
+        if not are_alike(data, own.middle, own.duration):
+            return None
+    start = replace(peak, duration=np.median(own.duration, keepdims=True))
+    best = refine(space, data, start, (space.grid[0], space.grid[-1]), SETTLING)
+    return best if best.score[0] > peak.score[0] else None
+
+
+def _outshines_lines(trial: Trial, guesses: Floats, gain: float) -> bool:
+    star, transit = trial.star, trial.transit
+    if transit.snr**2 < max(OVER_LINES * gain, PLAIN_TRAIN):
+        return False
+    around = replace(star, taken=star.taken | cells_of(star, transit)).with_lines(guesses)
+    change = star.covariance.match(around.values - star.values).signed(trial.sign)
+    return bool(change.trains(transit.period, transit.epoch, transit.duration).snr > (KEPT_SHARE - 1) * transit.snr)

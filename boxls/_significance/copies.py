@@ -1,0 +1,72 @@
+"""The null of a search: its own steps, on copies of the star's whitened data."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .._inputs.series import Floats, Mask
+from .tail import Tail
+
+# The copies are dealt from at least this many stretches.
+MIN_STRETCHES = 24
+
+# A copy of a long grid is searched in this many runs, which together have this many frequencies
+# or this share of them.
+N_RUNS, SAMPLE_SIZE, LEAST_SHARE = 12, 1800, 1 / 12
+PEAKS_PER_COPY = 6
+
+# After so many peaks, the answer is plain if it is further than this factor below the threshold,
+# or this factor above it. The last stage always ends.
+STAGES = ((6, 1e5, 90), (24, 100, 8), (72, 1, 1))
+
+
+def dealt(white: Floats, used: Mask, stretch: int, rng: np.random.Generator) -> Floats:
+    """The used values in another order, in which stretches of about this many stay whole.
+
+    Whitened values can trade places, and each stretch keeps what the noise model missed in it.
+    """
+    values = white[used]
+    longest = max(min(stretch, values.size // MIN_STRETCHES), 1)
+    lengths = rng.integers((longest + 1) // 2, longest + 1, 2 * values.size // longest + 1)
+    cuts = np.append(0, np.cumsum(lengths))
+    cuts = np.append(cuts[cuts < values.size], values.size)
+    order = rng.permutation(cuts.size - 1)
+    lengths = np.diff(cuts)[order]
+    source = np.repeat(cuts[order] - (np.cumsum(lengths) - lengths), lengths) + np.arange(values.size)
+    copy = np.zeros(white.size)
+    copy[used] = values[source]
+    return copy
+
+
+@dataclass
+class Copies:
+    """`search` takes some frequencies, makes a new copy, and returns its scores, best first."""
+
+    search: Callable[[Floats], Floats]
+    frequency: Floats
+    rng: np.random.Generator
+    _scores: list[Floats] = field(default_factory=list)
+    _spectra: float = 0  #: how many whole ones the copies amount to
+
+    def judge(self, score: float, threshold: float) -> tuple[float, Tail]:
+        """The chance of so high a score, from no more copies than the answer needs."""
+        for n_peaks, below, above in STAGES:
+            while len(self._scores) * PEAKS_PER_COPY < n_peaks or (sum(map(len, self._scores)) < 2 * n_peaks and len(self._scores) < n_peaks):
+                sample = self._sample()
+                self._scores.append(self.search(sample))
+                self._spectra += sample.size / self.frequency.size
+            tail = Tail.of_scores(np.concatenate(self._scores), n_peaks, self._spectra)
+            probability = float(tail.probability(np.sqrt(max(score, 0))))
+            if not threshold / below <= probability <= threshold * above:
+                break
+        return probability, tail
+
+    def _sample(self) -> Floats:
+        size = self.frequency.size
+        wanted = max(SAMPLE_SIZE, int(LEAST_SHARE * size))
+        if wanted >= size:
+            return self.frequency
+        spacing = size // N_RUNS
+        starts = self.rng.integers(spacing) + spacing * np.arange(N_RUNS)
+        return self.frequency[np.sort((starts[:, None] + np.arange(wanted // N_RUNS)).ravel() % size)]

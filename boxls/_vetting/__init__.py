@@ -1,0 +1,1 @@
+"""Measure a signal under the noise model, and judge it from one table of thresholds."""

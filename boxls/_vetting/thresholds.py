@@ -1,0 +1,212 @@
+"""The one table that judges a signal. The docs print it, and `measurements` supplies its numbers."""
+
+import operator
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+PLANET_LIKE, BINARY, VARIABLE, ARTEFACT = "planet-like", "binary", "variable", "artefact"
+
+_COMPARISONS = {">": operator.gt, "<": operator.lt}
+
+
+@dataclass(frozen=True)
+class Check:
+    """The outcome of one check on a `Candidate`; see :ref:`checks`."""
+
+    value: float
+    """The number measured, or NaN if the data do not allow the check."""
+    flagged: bool
+    """Whether the number is a reason for doubt."""
+    message: str
+    """The outcome in plain words."""
+
+
+@dataclass(frozen=True)
+class Rule:
+    """It flags a signal if all of its conditions hold. The first names the check's value."""
+
+    verdict: str | None  #: None if it only informs
+    conditions: tuple[tuple[str, str, float], ...]
+    finding: str
+    doubt: str
+
+    def check(self, numbers: Mapping[str, float]) -> Check:
+        value = float(numbers.get(self.conditions[0][0], np.nan))
+        if np.isnan(value):
+            return Check(value, False, "the data do not allow this check")
+        flagged = all(
+            _COMPARISONS[sign](numbers.get(name, np.nan), limit) for name, sign, limit in self.conditions
+        )
+        finding = self.finding.format_map(numbers)
+        return Check(value, flagged, f"{finding}; {self.doubt}" if flagged else finding)
+
+
+# The first flagged rule that has a verdict decides. Many follow ideas of LEO-Vetter (Kunimoto et
+# al. 2025). Limits in sigma are set so that under 1% of planets fail each by chance.
+RULES: dict[str, Rule] = {
+    "significance": Rule(
+        ARTEFACT,
+        (("false_alarm_probability", ">", 0.01),),
+        "this star's noise gives so high a peak with a probability of {false_alarm_probability:.2g}",
+        "it may be noise",
+    ),
+    "alternating_depths": Rule(
+        BINARY,
+        (("odd_even_sigma", ">", 4), ("odd_even_share", ">", 0.02), ("n_transits", ">", 2)),
+        "alternate dips differ in depth by {odd_even_share:.0%}, or {odd_even_sigma:.1f} sigma",
+        "they are the two eclipses of a binary",
+    ),
+    "alternating_times": Rule(
+        BINARY,
+        (("odd_even_time_sigma", ">", 4), ("n_transits", ">", 3)),
+        "alternate dips are unevenly spaced by {odd_even_time_sigma:.1f} sigma",
+        "they are the two eclipses of an eccentric binary",
+    ),
+    "secondary_depth": Rule(
+        BINARY,
+        (("secondary_excess", ">", 1), ("secondary_margin", ">", 0.5)),
+        "the second dip has {secondary_share:.1%} of the depth, where a planet could have {planet_share:.0%}",
+        "the companion shines like a star",
+    ),
+    # Giant planets of the smallest stars hide a tenth of the light.
+    "great_depth": Rule(
+        BINARY,
+        (("relative_depth", ">", 0.15),),
+        "the dip hides {relative_depth:.2%} of the light",
+        "that is too much for a planet",
+    ),
+    # A giant planet that grazes its star hides 2% at most.
+    "v_shape": Rule(
+        BINARY,
+        (("ingress_share", ">", 0.6), ("relative_depth", ">", 0.03)),
+        "ingress and egress take {ingress_share:.0%} of the dip",
+        "so deep a V is a star's eclipse",
+    ),
+    # The heaviest planets in the closest orbits raise tides of a few parts in 10,000.
+    "ellipsoidal": Rule(
+        BINARY,
+        (("tide", ">", 0.001), ("tide_sigma", ">", 5)),
+        "the light varies by {tide:.2%} in step with the orbit, as tides would make it",
+        "the companion is as heavy as a star",
+    ),
+    "sinusoid": Rule(
+        VARIABLE,
+        (("sinusoid_ratio", ">", 1),),
+        "a sinusoid reaches {sinusoid_ratio:.2f} of the transit's S/N",
+        "this may be rotation or pulsation",
+    ),
+    # Spots cannot make a dip that is both strong and short.
+    "stellar_period": Rule(
+        VARIABLE,
+        (("stellar_period_drift", "<", 0.25), ("stellar_amplitude", ">", 1), ("sharpness", "<", 100)),
+        "the dips drift by {stellar_period_drift:.2g} cycles against the star's own variation",
+        "they are part of that variation",
+    ),
+    "great_duration": Rule(
+        VARIABLE,
+        (("duty_cycle", ">", 0.28),),
+        "the dip lasts {duty_cycle:.1%} of the period",
+        "no orbit outside the star allows that",
+    ),
+    "repetition": Rule(
+        ARTEFACT,
+        (("snr_of_the_rest", "<", 3.5),),
+        "without the strongest transit the S/N is {snr_of_the_rest:.1f}",
+        "too few transits are well covered",
+    ),
+    "gaps": Rule(
+        ARTEFACT,
+        (("snr_away_from_gaps", "<", 3),),
+        "the transits with data on both sides have an S/N of {snr_away_from_gaps:.1f}",
+        "the rest may be ramps beside gaps",
+    ),
+    "uniqueness": Rule(
+        ARTEFACT,
+        (("lead_in_phase", "<", 2),),
+        "the S/N leads any other dip or bump in the fold by {lead_in_phase:.1f}",
+        "the dip is not unique",
+    ),
+    "depth_scatter": Rule(
+        ARTEFACT,
+        (("depth_scatter_sigma", ">", 4),),
+        "the transits' depths disagree by {depth_scatter_sigma:.1f} sigma",
+        "they may be unrelated events",
+    ),
+    "median_depth": Rule(
+        ARTEFACT,
+        (("mean_over_median", ">", 2), ("mean_over_median_sigma", ">", 3)),
+        "the mean depth is {mean_over_median:.2f} times the median",
+        "a few events make the signal",
+    ),
+    "asymmetry": Rule(
+        ARTEFACT,
+        (("asymmetry_sigma", ">", 3.5), ("asymmetry_share", ">", 0.25)),
+        "the dip is lopsided by {asymmetry_sigma:.1f} sigma",
+        "transits are symmetric",
+    ),
+    "odd_even": Rule(
+        None,
+        (("odd_even_sigma", ">", 3),),
+        "odd and even depths differ by {odd_even_sigma:.1f} sigma",
+        "this may be an eclipsing binary",
+    ),
+    "secondary": Rule(
+        None,
+        (("secondary_sigma", ">", 3.5), ("secondary_margin", ">", 0)),
+        "the strongest second dip is {secondary_sigma:.1f} sigma, at phase {secondary_phase:.2f}",
+        "this may be an eclipsing binary or a very hot planet",
+    ),
+    "single_event": Rule(
+        None,
+        (("strongest_share", ">", 0.5), ("strongest_over_even_share", ">", 1.5)),
+        "the strongest of {n_transits:.0f} observed transits supplies {strongest_share:.0%} of the signal",
+        "it may not repeat at this period",
+    ),
+    "daily_period": Rule(
+        None,
+        (("days_from_daily", "<", 0.01), ("share_from_daily", "<", 0.01)),
+        "the period is {days_from_daily:.2g} d from {daily_period:.3g} solar or sidereal days",
+        "from the ground, it may come from the cycle of day and night",
+    ),
+    "timing": Rule(
+        None,
+        (("timing_sigma", ">", 4),),
+        "the transit times stray from a straight line by {timing_minutes:.2g} minutes, or {timing_sigma:.1f} sigma",
+        "another body may be pulling on this one",
+    ),
+    "unique_period": Rule(
+        None,
+        (("period_probability", "<", 0.95),),
+        "this period has a probability of {period_probability:.0%} among those that the data allow",
+        "the period is not unique, so see the aliases",
+    ),
+}
+
+# A second dip counts from this many sigma at phase 0.5, and elsewhere, where there are many
+# more places for noise to make one. `secondary_margin` is measured from these.
+SECONDARY_SIGMA, ECCENTRIC_SECONDARY_SIGMA = 3.5, 5
+
+# A planet's occultation is at most this times (R*/a)^2 of its transit, in reflected light and heat
+# together, and is given these limits.
+PLANET_GLOW, PLANET_SHARES = 2, (0.03, 0.2)
+
+# A dip that is too deep for a planet's transit to be in doubt, and lies at the minimum of a wave of
+# at least this share of its depth, is either eclipse of a pair of like stars.
+TWIN_DEPTH, TWIN_WAVE = 0.01, 0.25
+
+
+def judge(numbers: Mapping[str, float]) -> tuple[str, dict[str, Check]]:
+    checks = {name: rule.check(numbers) for name, rule in RULES.items()}
+    verdicts = (RULES[name].verdict for name, check in checks.items() if check.flagged)
+    return next(filter(None, verdicts), PLANET_LIKE), checks
+
+
+def has_two_eclipses(numbers: Mapping[str, float]) -> bool:
+    """Whether the dips are in turn the two eclipses of a binary with twice their period."""
+    if any(RULES[name].check(numbers).flagged for name in ("alternating_depths", "alternating_times")):
+        return True
+    is_deep = numbers.get("relative_depth", 0) > TWIN_DEPTH
+    is_wave = numbers.get("wave_share", 0) > TWIN_WAVE and numbers["wave_sigma"] > RULES["ellipsoidal"].conditions[1][2]
+    return is_deep and is_wave and not RULES["secondary"].check(numbers).flagged
