@@ -13,6 +13,7 @@ __all__ = [
     "Candidate",
     "Check",
     "SearchResult",
+    "SingleEvent",
     "Survey",
     "conf",
     "fit_sde_distribution",
@@ -32,11 +33,12 @@ if _typing.TYPE_CHECKING:
     from ._results.box_fit import BoxFit
     from ._results.candidate import Candidate
     from ._results.search_result import SearchResult
+    from ._results.single_event import SingleEvent
     from ._runtime.config import conf
     from ._runtime.warning import BoxlsWarning
-    from ._vetting.thresholds import Check
     from ._significance.sde import fit_sde_distribution
     from ._survey import Survey, search_many
+    from ._vetting.thresholds import Check
 else:
     _HOMES = {
         "BoxFit": "._results.box_fit",
@@ -45,6 +47,7 @@ else:
         "Candidate": "._results.candidate",
         "Check": "._vetting.thresholds",
         "SearchResult": "._results.search_result",
+        "SingleEvent": "._results.single_event",
         "Survey": "._survey",
         "conf": "._runtime.config",
         "fit_sde_distribution": "._significance.sde",

@@ -504,6 +504,8 @@ class BoxFitLS(BasePeriodogram):
             maximum_period,
             frequency,
         )
-        options = Options(max_signals, false_alarm_threshold, random_seed, noise, exposure, mask, known)
+        options = Options(
+            max_signals, false_alarm_threshold, random_seed, noise, exposure, mask, known
+        )
         findings = find_signals(plan_search(self._periodogram, request, options))
         return SearchResult(findings, self.normalization)

@@ -75,7 +75,11 @@ def dip_trials(points: Points, durations: Floats) -> tuple[Floats, Floats]:
     for step in durations / STARTS_PER_DURATION:
         if step < points.cadence:
             between = (points.time[1:] + points.time[:-1])[np.diff(points.time) < 3 * step] / 2
-            middles.append(np.sort(np.append(points.time, between)) if step < points.cadence / 1.5 else points.time)
+            middles.append(
+                np.sort(np.append(points.time, between))
+                if step < points.cadence / 1.5
+                else points.time
+            )
         else:
             slots = np.rint(points.time / step)
             middles.append(slots[np.diff(slots, prepend=-1) > 0] * step)

@@ -10,7 +10,9 @@ LONGEST_STEP = 1 / 48
 MAX_SIZE = 2**21
 
 
-def periodogram(time: Floats, white: Floats, cadence: float, fineness: int) -> tuple[Floats, Floats]:
+def periodogram(
+    time: Floats, white: Floats, cadence: float, fineness: int
+) -> tuple[Floats, Floats]:
     """Frequencies up to Nyquist's, and a power that is chi-square with 2 degrees of freedom.
 
     Times are rounded to a grid, and both it and the frequencies are finer by `fineness`.

@@ -65,7 +65,9 @@ def find_lines(covariance: Covariance, white: Floats) -> tuple[Floats, Floats]:
     points, used = covariance.points, covariance.used
     frequency, power = periodogram(points.time[used], white[used], points.cadence, FINENESS)
     threshold = 2 * np.log(power.size) + MARGIN
-    peaks = 1 + np.flatnonzero((power[1:-1] > np.maximum(power[2:], power[:-2])) & (power[1:-1] > threshold))
+    peaks = 1 + np.flatnonzero(
+        (power[1:-1] > np.maximum(power[2:], power[:-2])) & (power[1:-1] > threshold)
+    )
     peaks = peaks[peaks >= MIN_CYCLES * FINENESS]
     peaks = peaks[np.argsort(-power[peaks])][: 4 * BATCH_SIZE]
     reach = NEIGHBOURS * FINENESS // 2

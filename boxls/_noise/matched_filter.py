@@ -89,7 +89,9 @@ class Sums:
         return type(self)(self.a.sum(), self.b.sum(), self.score.sum())
 
     def grouped(self, group: np.ndarray, count: int) -> Self:
-        return type(self)(*(np.bincount(group, each, count) for each in (self.a, self.b, self.score)))
+        return type(self)(
+            *(np.bincount(group, each, count) for each in (self.a, self.b, self.score))
+        )
 
 
 @dataclass(frozen=True)

@@ -74,12 +74,16 @@ class Points:
         # The one long exposure that is spread in time as much as the short ones together.
         exposure = np.sqrt(mean(12 * (self.time - time[cell]) ** 2 + self.exposure**2))
         count = np.add.reduceat(self.count, first)
-        return type(self)(time, mean(self.value), 1 / total, exposure, self.piece[first], count), cell
+        return type(self)(
+            time, mean(self.value), 1 / total, exposure, self.piece[first], count
+        ), cell
 
     def within(self, start: Floats, end: Floats) -> Mask:
         """The points that are in any of these spans of time."""
         first, last = np.searchsorted(self.time, start), np.searchsorted(self.time, end, "right")
-        edges = np.bincount(first, minlength=self.size + 1) - np.bincount(last, minlength=self.size + 1)
+        edges = np.bincount(first, minlength=self.size + 1) - np.bincount(
+            last, minlength=self.size + 1
+        )
         return np.cumsum(edges[:-1]) > 0
 
 

@@ -64,7 +64,9 @@ class Star:
     def hiding(self, cells: Mask) -> Self:
         if not (cells & ~self.taken).any():
             return self
-        return replace(self, taken=self.taken | cells, flares=self.flares & ~cells, dips=self.dips & ~cells)
+        return replace(
+            self, taken=self.taken | cells, flares=self.flares & ~cells, dips=self.dips & ~cells
+        )
 
     def without(self, taken: Mask) -> Self:
         """Learnt again without these cells, since a fit that sees transits partly absorbs them."""
@@ -99,7 +101,9 @@ class Star:
     @cached_property
     def quiet(self) -> Covariance:
         """Of the cells where nothing happens."""
-        return self.covariance_without(self.flares | self.dips) if self.dips.any() else self.covariance
+        return (
+            self.covariance_without(self.flares | self.dips) if self.dips.any() else self.covariance
+        )
 
     @cached_property
     def data(self) -> Matched:
@@ -202,7 +206,9 @@ class Star:
         ratio = np.exp(excess * np.maximum(overall, here))
         # The white part must grow by more than that if the star's own part is most of the error.
         leverage = quiet.forecast_variance[used] / quiet.variance[used]
-        factor = np.where(ratio > 1, 1 + (ratio - 1) * np.minimum(leverage, np.median(leverage)) ** 0.5, ratio)
+        factor = np.where(
+            ratio > 1, 1 + (ratio - 1) * np.minimum(leverage, np.median(leverage)) ** 0.5, ratio
+        )
         return self.local * np.interp(np.arange(quiet.used.size), used, factor)
 
 

@@ -42,7 +42,9 @@ def _plot_thinned(ax: Axes, period: Floats, power: Floats, **style: Any) -> None
 def _plain_log_ticks(axis: MatplotlibAxis, values: Floats) -> None:
     if 3 < values.max() / values.min() < 1e4:
         axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-        axis.set_major_formatter(FuncFormatter(lambda x, _: np.format_float_positional(x, 8, trim="-")))
+        axis.set_major_formatter(
+            FuncFormatter(lambda x, _: np.format_float_positional(x, 8, trim="-"))
+        )
         axis.set_minor_formatter(NullFormatter())
 
 
@@ -69,7 +71,12 @@ def draw_spectrum(spectrum: Spectrum, ax: Axes | None) -> Axes:
 
 
 def _legend_above(ax: Axes) -> None:
-    style: dict[str, Any] = {"columnspacing": 1, "fontsize": "small", "frameon": False, "borderpad": 0}
+    style: dict[str, Any] = {
+        "columnspacing": 1,
+        "fontsize": "small",
+        "frameon": False,
+        "borderpad": 0,
+    }
     ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=5, **style)
 
 
@@ -123,7 +130,9 @@ def draw_light_curve(curve: Curve, ax: Axes | None) -> Axes:
     broken = (np.insert(each, gaps, np.nan) for each in (curve.time, curve.trend))
     ax.plot(*broken, color="0.1", linewidth=0.6, label="the star's own variation", rasterized=True)
 
-    usual = np.append(np.quantile(curve.signal, [0.002, 0.998]), curve.signal[np.any(curve.in_transit, axis=0)])
+    usual = np.append(
+        np.quantile(curve.signal, [0.002, 0.998]), curve.signal[np.any(curve.in_transit, axis=0)]
+    )
     if room := FLARE_ROOM * np.ptp(usual):
         low, high = ax.get_ylim()
         ax.set_ylim(max(low, usual.min() - room), min(high, usual.max() + room))
@@ -144,7 +153,12 @@ def draw_map(view: Map, ax: Axes | None) -> Axes:
     if levels and min(fraction.shape) > 1:
         lines = ax.contour(period, size, fraction, levels, colors="C1", linewidths=1.2)
         ax.clabel(lines, fmt=lambda level: f"{level:.0%}", fontsize="small")
-    ax.set(xscale="log", yscale="log", xlabel=as_text(view.period_label), ylabel=as_text(view.size_label))
+    ax.set(
+        xscale="log",
+        yscale="log",
+        xlabel=as_text(view.period_label),
+        ylabel=as_text(view.size_label),
+    )
     _plain_log_ticks(ax.xaxis, period)
     _plain_log_ticks(ax.yaxis, size)
     ax.figure.colorbar(mesh, ax=ax, label="Share found")

@@ -4,8 +4,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from .._inputs.series import Floats
-from .._periodogram.best_box import Box
 from .._noise.points import window_means
+from .._periodogram.best_box import Box
 from .common import bin_maxima
 
 SPECTRUM_BINS, FOLD_BINS = 1000, 100

@@ -67,15 +67,25 @@ def _write(block: Block, ax: Axes, color: str) -> None:
 
     def text(line: float, indent: float, words: str, **style: str) -> None:
         ax.annotate(
-            as_text(words), (0, 1), (indent, -13 * line), "axes fraction", "offset points",
-            va="top", in_layout=False, **{"fontsize": 9} | style,
+            as_text(words),
+            (0, 1),
+            (indent, -13 * line),
+            "axes fraction",
+            "offset points",
+            va="top",
+            in_layout=False,
+            **{"fontsize": 9} | style,
         )
 
     text(0, 0, block.heading, color=color, fontweight="bold", fontsize="large")
     for line, (name, value) in enumerate(block.values):
         text(1.6 + line, 0, name, color="0.35")
         text(1.6 + line, 78, value)
-    lines = [line for reason in block.reasons for line in textwrap.wrap(f"• {reason}", LINE_LENGTH, subsequent_indent="  ")]
+    lines = [
+        line
+        for reason in block.reasons
+        for line in textwrap.wrap(f"• {reason}", LINE_LENGTH, subsequent_indent="  ")
+    ]
     if len(lines) > MAX_REASON_LINES:
         lines[MAX_REASON_LINES - 1 :] = ["  … and more; see its checks"]
     text(2.2 + len(block.values), 0, "\n".join(lines))

@@ -94,5 +94,3 @@ class BoxFit(Described):
             ("depth", describe(self.depth, ".4g", self.depth_err)),
             ("snr", f"{self.snr:.1f}"),
         ]
-
-

@@ -156,7 +156,9 @@ class Candidate(BoxFit):
         return QTable(
             {
                 "ratio": np.array(list(map(str, aliases.ratio)), str),
-                "period": self._units.lengths_out(np.array(aliases.ratio, float) * self._box.period),
+                "period": self._units.lengths_out(
+                    np.array(aliases.ratio, float) * self._box.period
+                ),
                 "snr": self.snr * np.array(aliases.share_of_snr, float),
                 "probability": np.array(aliases.probability, float),
             }
@@ -172,9 +174,12 @@ class Candidate(BoxFit):
 
     def _rows(self) -> list[tuple[str, str]]:
         aliases = self.aliases
-        aliases = aliases[np.sort(np.argsort(-aliases["probability"], kind="stable")[:SHOWN_ALIASES])]
+        aliases = aliases[
+            np.sort(np.argsort(-aliases["probability"], kind="stable")[:SHOWN_ALIASES])
+        ]
         named = [
-            f"{row['ratio']} P ({row['snr']:.1f}" + (f", {row['probability']:.0%})" if row["probability"] > 0.005 else ")")
+            f"{row['ratio']} P ({row['snr']:.1f}"
+            + (f", {row['probability']:.0%})" if row["probability"] > 0.005 else ")")
             for row in aliases
         ]
         others = f"white {self.snr:.1f}, pink {self.pink_snr:.1f}, SDE {self.sde:.1f}"

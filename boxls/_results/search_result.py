@@ -32,7 +32,9 @@ class SearchResult:
         self._observed = observed = Observed(findings)
         self._units = observed.units
         self._candidates = tuple(self._present(signal, True) for signal in findings.signals)
-        self._best = self._candidates[0] if findings.signals else self._present(findings.best, False)
+        self._best = (
+            self._candidates[0] if findings.signals else self._present(findings.best, False)
+        )
         self._single_events = tuple(
             SingleEvent(BoxFit(observed.transit(single.signal), self._units), observed, single)
             for single in findings.singles
@@ -155,7 +157,9 @@ class SearchResult:
 
         return draw_spectrum(spectrum_view(self._observed, self._signals()), ax)
 
-    def plot_fold(self, candidate: Candidate | SingleEvent | None = None, *, ax: "Axes | None" = None) -> "Axes":
+    def plot_fold(
+        self, candidate: Candidate | SingleEvent | None = None, *, ax: "Axes | None" = None
+    ) -> "Axes":
         """Draw the folded transit with the trend taken out, binned points and the model.
 
         Parameters

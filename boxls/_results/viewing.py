@@ -120,7 +120,12 @@ def candidate_block(observed: Observed, signal: Signal, is_significant: bool) ->
     is_seen = checks["secondary"].flagged
     phase = signal.numbers["secondary_phase"] if is_seen else 0.5
     share = signal.numbers["secondary_share"] if is_seen else 0
-    second = replace(transit, epoch=transit.epoch + phase * transit.period, depth=share * transit.depth, delays=None)
+    second = replace(
+        transit,
+        epoch=transit.epoch + phase * transit.period,
+        depth=share * transit.depth,
+        delays=None,
+    )
     return Block(
         verdict if is_significant else "NOT SIGNIFICANT",
         values,
@@ -132,5 +137,8 @@ def candidate_block(observed: Observed, signal: Signal, is_significant: bool) ->
 
 
 def single_block(observed: Observed, single: SingleTransit) -> Block:
-    values = [*_shared_values(observed, single.signal), ("period", f"{single.minimum_period:.1f} d or more")]
+    values = [
+        *_shared_values(observed, single.signal),
+        ("period", f"{single.minimum_period:.1f} d or more"),
+    ]
     return Block("single event", values, [], fold_view(observed, single.signal), None)

@@ -51,4 +51,8 @@ def moment(days: float, error: float, units: Units) -> str:
 
 def probability(value: float) -> str:
     """The far tail is an extrapolation, whose digits mean nothing."""
-    return "under 1 in a million" if value < 1e-6 else np.format_float_positional(value, 2, fractional=False, trim="-")
+    return (
+        "under 1 in a million"
+        if value < 1e-6
+        else np.format_float_positional(value, 2, fractional=False, trim="-")
+    )

@@ -126,7 +126,9 @@ class Fold:
         def work(chunk: slice) -> None:
             trials, least = frequency[chunk], self.space.min_weight
             band = self._band_of(trials)
-            _native.matched(self._time, pairs, least, trials, band, self._bands, matches[chunk], stop)
+            _native.matched(
+                self._time, pairs, least, trials, band, self._bands, matches[chunk], stop
+            )
 
         each = self._used.size * FOLD_POINT / 20 + float(self._bands[:, 0].max()) * SCAN_BIN
         run_in_chunks(work, frequency.size, FAST_CHUNK, each * frequency.size, stop)
@@ -149,7 +151,9 @@ class Fold:
         found = spectrum[np.setdiff1d(tops, lesser)]
         duration = TRANSIT_PER_BOX * found.duration
         band = self.space.grid[0], self.space.grid[-1]
-        return refine(self.space, data, Trains(found.period, found.epoch, duration, found.score), band)
+        return refine(
+            self.space, data, Trains(found.period, found.epoch, duration, found.score), band
+        )
 
     def _band_of(self, frequency: Floats) -> np.ndarray:
         return (BANDS_PER_OCTAVE * np.log2(frequency / self.space.grid[0])).astype(np.int32)
@@ -214,6 +218,11 @@ def refine(
         here, up, down = np.split(np.maximum(tried.score, -BONUS_OFFSET), [1, 4])
         bend = np.maximum(2 * here - up - down, np.abs(up - down) / 3 + 1e-9)
         leap = moved(trains, step * ((up - down) / (2 * bend)).T)
-        every = Trains(*(np.vstack(pair) for pair in zip(vars(tried).values(), vars(leap).values(), strict=True)))
+        every = Trains(
+            *(
+                np.vstack(pair)
+                for pair in zip(vars(tried).values(), vars(leap).values(), strict=True)
+            )
+        )
         trains = every[every.score.argmax(axis=0), np.arange(trains.score.size)]
     return trains.best(trains.score.size)

@@ -55,7 +55,9 @@ def lone_events(star: Star, sign: int, threshold: float) -> list[Lone]:
     if len(ordinary) < N_DIPS // 4:
         return []
     strong = star.strong_dips
-    strong = strong[np.argsort(-sign * strong.snr)[: min(np.count_nonzero(sign * strong.snr > 0), MAX_EVENTS)]]
+    strong = strong[
+        np.argsort(-sign * strong.snr)[: min(np.count_nonzero(sign * strong.snr > 0), MAX_EVENTS)]
+    ]
     strong = polished(data, strong)
     strong = strong[_is_well_seen(star, data, strong)]
     suspects = Events.joined([strong, ordinary[:1]])
@@ -68,14 +70,22 @@ def lone_events(star: Star, sign: int, threshold: float) -> list[Lone]:
         if probability > threshold:
             sample.append(event.snr**2)
         elif looks_like_a_transit(data, float(event.middle), float(event.duration)):
-            found.append(Lone(float(event.middle), float(event.duration), float(event.snr), sign, probability))
+            found.append(
+                Lone(
+                    float(event.middle), float(event.duration), float(event.snr), sign, probability
+                )
+            )
     return found[::-1]
 
 
 def polished(data: Matched, events: Events) -> Events:
     moves = np.mgrid[-1:2, -1:2].reshape(2, -1, 1)
     for step in POLISHING:
-        tried = scan(data, events.middle + step * moves[0] * events.duration, events.duration * np.exp(2 * step * moves[1]))
+        tried = scan(
+            data,
+            events.middle + step * moves[0] * events.duration,
+            events.duration * np.exp(2 * step * moves[1]),
+        )
         events = tried[tried.snr.argmax(axis=0), np.arange(len(events))]
     return events
 
@@ -86,7 +96,9 @@ def _is_well_seen(star: Star, data: Matched, events: Events) -> Mask:
     time = cells.time[data.covariance.used]
     first, end = np.searchsorted(time, events.middle + np.outer([-0.5, 0.5], events.duration))
     is_long = events.duration >= MIN_CELLS * cells.cadence
-    is_covered = (end - first >= 2) & ((end - first + 1) * cells.cadence >= COVERED_SHARE * events.duration)
+    is_covered = (end - first >= 2) & (
+        (end - first + 1) * cells.cadence >= COVERED_SHARE * events.duration
+    )
     return is_long & is_covered & is_flanked(time, events.middle, events.duration)
 
 
@@ -115,7 +127,9 @@ def are_alike(data: Matched, middle: Floats, duration: Floats) -> bool:
     return together > (1 - ALIKE_SHARE) * apart - ALIKE_LOSS
 
 
-def pair_among(star: Star, events: list[Lone], periods: tuple[float, float]) -> tuple[Transit, Lone] | None:
+def pair_among(
+    star: Star, events: list[Lone], periods: tuple[float, float]
+) -> tuple[Transit, Lone] | None:
     """The strongest two that are alike and could be successive transits, and the weaker of them."""
     for first, second in combinations(events, 2):
         data, spacing = star.data.signed(first.sign), abs(second.middle - first.middle)
@@ -126,7 +140,9 @@ def pair_among(star: Star, events: list[Lone], periods: tuple[float, float]) -> 
             snr = data.trains(period, first.middle, duration.mean()).snr
             both = data.events(middle, duration.mean()).total().snr
             if (fits := snr**2 > (1 - ALIKE_SHARE) * both**2 - RULED_OUT).any():
-                return Transit(float(period[fits][0]), first.middle, float(duration.mean()), 1, 1, 0), second
+                return Transit(
+                    float(period[fits][0]), first.middle, float(duration.mean()), 1, 1, 0
+                ), second
     return None
 
 

@@ -73,7 +73,9 @@ class _Search:
     def advance(self) -> bool:
         """Take out one more signal, or the lone events. Returns whether to go on."""
         trial = strongest_train(self.gauge.space, self.star, self.plan.signs)
-        probability, tail = trial.copies(self.plan.signs, self.rng).judge(trial.score, self.threshold)
+        probability, tail = trial.copies(self.plan.signs, self.rng).judge(
+            trial.score, self.threshold
+        )
         probability = probability if trial.transit.depth > 0 else 1.0
         self.star, self.first = trial.star, self.first or (trial, probability, tail)
         if probability <= self.threshold and trial.transit.depth > 0:
@@ -104,12 +106,24 @@ class _Search:
         self._warn_of_misfit()
         singles = [self._single(event) for event in sorted(self.lone, key=lambda event: -event.snr)]
         frequency = self.gauge.space.coarse
-        return Findings(self.plan, self.star, frequency, trial.heights, tail, best, wanted, singles, self.star.taken)
+        return Findings(
+            self.plan,
+            self.star,
+            frequency,
+            trial.heights,
+            tail,
+            best,
+            wanted,
+            singles,
+            self.star.taken,
+        )
 
     def _signal(self, trial: Trial, probability: float) -> Signal:
         transit, data, periods = trial.transit, trial.data, self.gauge.periods
         if transit.depth > 0 and probability <= self.threshold:
-            transit = likeliest_period(data, settle_period(self.gauge.space, data, transit, periods), periods)
+            transit = likeliest_period(
+                data, settle_period(self.gauge.space, data, transit, periods), periods
+            )
         return Signal(transit, trial.sign, probability, trial.sde, self._cells(trial.star, transit))
 
     @staticmethod
@@ -118,18 +132,26 @@ class _Search:
         first, end = runs(star.dips)
         time = star.setting.cells.time
         is_own = transit.contains(star.strong_dips.middle)
-        return cells_of(star, transit) | star.setting.cells.within(time[first[is_own]], time[end[is_own] - 1])
+        return cells_of(star, transit) | star.setting.cells.within(
+            time[first[is_own]], time[end[is_own] - 1]
+        )
 
     def _take(self, signal: Signal) -> bool:
         has_room = self._learn_without(signal.cells)
         signal = self._measured(signal, is_taken=has_room)
         for index, earlier in enumerate(self.signals):
             if _share_period(signal.transit, earlier.transit, self.gauge.space.baseline):
-                self.signals[index] = self._measured(replace(earlier, cells=earlier.cells | signal.cells), earlier)
+                self.signals[index] = self._measured(
+                    replace(earlier, cells=earlier.cells | signal.cells), earlier
+                )
                 break
         else:
             self.signals.append(signal)
-            if has_room and RULES["secondary"].check(signal.numbers).flagged and not signal.inherited:
+            if (
+                has_room
+                and RULES["secondary"].check(signal.numbers).flagged
+                and not signal.inherited
+            ):
                 return True  # The second dip may be another planet.
         if not has_room:
             return False
@@ -149,16 +171,24 @@ class _Search:
         return has_room
 
     def _lone_events(self) -> list[Lone]:
-        found = [event for sign in self.plan.signs for event in lone_events(self.star, sign, self.threshold)]
+        found = [
+            event
+            for sign in self.plan.signs
+            for event in lone_events(self.star, sign, self.threshold)
+        ]
         return sorted(found, key=lambda event: -event.snr)
 
     def _take_lone(self, events: list[Lone]) -> bool:
         self.lone += events
-        return bool(events) and self._learn_without(np.any([self._cells(self.star, self._alone(e)) for e in events], axis=0))
+        return bool(events) and self._learn_without(
+            np.any([self._cells(self.star, self._alone(e)) for e in events], axis=0)
+        )
 
     def _alone(self, event: Lone) -> Transit:
         """As a train whose other transits are far outside the data."""
-        return Transit(1e3 * (self.gauge.space.baseline + 1), event.middle, event.duration, event.snr, 1, 0)
+        return Transit(
+            1e3 * (self.gauge.space.baseline + 1), event.middle, event.duration, event.snr, 1, 0
+        )
 
     def _others(self, own: Mask, same: Signal | None = None) -> Mask:
         masks = [signal.cells for signal in self.signals if signal is not same]
@@ -167,15 +197,23 @@ class _Search:
         # Remnants of an earlier signal lie in its cells, and are measured there.
         return others if (own & ~others).any() else others & ~own
 
-    def _measured(self, signal: Signal, same: Signal | None = None, is_taken: bool = True) -> Signal:
-        star = self.star if is_taken or not _is_enough(self.star, signal.cells) else self.star.hiding(signal.cells)
+    def _measured(
+        self, signal: Signal, same: Signal | None = None, is_taken: bool = True
+    ) -> Signal:
+        star = (
+            self.star
+            if is_taken or not _is_enough(self.star, signal.cells)
+            else self.star.hiding(signal.cells)
+        )
         return self.gauge.measured(star, signal, self._others(signal.cells, same or signal))
 
     def _single(self, event: Lone) -> SingleTransit:
         star, start = self.star, self._alone(event)
         own = cells_of(star, start)
         hidden = (star.setting.cells.count == 0) | (~star.quiet.used & ~own)
-        hidden |= np.any([np.zeros(own.size, bool), *(signal.cells for signal in self.signals)], axis=0)
+        hidden |= np.any(
+            [np.zeros(own.size, bool), *(signal.cells for signal in self.signals)], axis=0
+        )
         data, transit = fitted(view_of(star, hidden, start, event.sign), start, (0, np.inf))
         snr = float(data.events(transit.epoch, transit.duration, transit.profile).snr)
         signal = Signal(transit, event.sign, event.probability, np.nan, own, snr)
@@ -200,9 +238,20 @@ class _Search:
         star = self.star
         time, data = star.setting.cells.time[star.quiet.used], star.quiet.match(star.values)
         time = time[:: time.size // 200 + 1]
-        excess = max(spread(scan(data, time, np.full(time.size, length)).snr) for length in star.setting.durations[:-2:2]) if star.setting.durations.size > 2 else 0
+        excess = (
+            max(
+                spread(scan(data, time, np.full(time.size, length)).snr)
+                for length in star.setting.durations[:-2:2]
+            )
+            if star.setting.durations.size > 2
+            else 0
+        )
         if excess > MISFIT and time.size > 50:
-            advice = "leave noise at 'auto'" if star.setting.is_white else "weak transits may be missed, and errors are too small"
+            advice = (
+                "leave noise at 'auto'"
+                if star.setting.is_white
+                else "weak transits may be missed, and errors are too small"
+            )
             warn(
                 f"variability dominates: over the length of a transit, the light curve scatters "
                 f"{excess:.0f} times as much as the noise model allows; {advice}"

@@ -55,10 +55,14 @@ def settled(space: Space, data: Matched, transit: Transit, periods: tuple[float,
 
 def as_transit(data: Matched, period: float, epoch: float, duration: float) -> Transit:
     sums = data.trains(period, epoch, duration)
-    return Transit(*map(float, (period, epoch, duration, sums.depth, sums.depth_error_or(np.inf), 0)))
+    return Transit(
+        *map(float, (period, epoch, duration, sums.depth, sums.depth_error_or(np.inf), 0))
+    )
 
 
-def settle_period(space: Space, data: Matched, transit: Transit, periods: tuple[float, float]) -> Transit:
+def settle_period(
+    space: Space, data: Matched, transit: Transit, periods: tuple[float, float]
+) -> Transit:
     """Move to a fraction or a multiple of the period while that fits better."""
     transit, shortest = settled(space, data, transit, periods), periods[0]
     for _ in range(MAX_SWITCHES):
@@ -75,7 +79,9 @@ def settle_period(space: Space, data: Matched, transit: Transit, periods: tuple[
 
 def _fraction(data: Matched, transit: Transit, shortest: float) -> Transit | None:
     period = transit.period / np.arange(1, LARGEST_DIVISOR + 1)
-    period = period[period >= min(max(shortest, transit.duration / LARGEST_DUTY_CYCLE), transit.period)]
+    period = period[
+        period >= min(max(shortest, transit.duration / LARGEST_DUTY_CYCLE), transit.period)
+    ]
     snr = np.maximum(data.trains(period, transit.epoch, transit.duration).snr, 0)
     for best in np.argsort(-snr)[: np.count_nonzero(snr**2 > snr[0] ** 2 + SWITCH_GAIN)]:
         rival = as_transit(data, period[best], transit.epoch, transit.duration)
@@ -109,7 +115,9 @@ def likeliest_period(data: Matched, transit: Transit, periods: tuple[float, floa
     period = np.array(ratio, float) * transit.period
     longest = int(np.where(probability > LEAST_PROBABILITY, period, 0).argmax())
     is_spacing = ratio[longest].denominator == 1 and probability[longest] > PLAUSIBLE
-    chosen = longest if is_spacing and _seen(data, transit)[0].size < 4 else int(probability.argmax())
+    chosen = (
+        longest if is_spacing and _seen(data, transit)[0].size < 4 else int(probability.argmax())
+    )
     return replace(transit, period=float(period[chosen]), epoch=float(epoch[chosen]))
 
 
@@ -121,7 +129,9 @@ def aliases_of(data: Matched, transit: Transit, periods: tuple[float, float]) ->
         if ratio[index] in ALIAS_RATIOS or probability[index] > LEAST_PROBABILITY
     ]
     share = snr / snr[0] if snr[0] else snr
-    return Aliases(*(tuple(column[index] for index in kept) for column in (ratio, share, probability)))
+    return Aliases(
+        *(tuple(column[index] for index in kept) for column in (ratio, share, probability))
+    )
 
 
 def _seen(data: Matched, transit: Transit) -> tuple[Floats, Sums]:
@@ -138,7 +148,8 @@ def _rivals(
     ratio = [
         each
         for each in dict.fromkeys([Fraction(1), *ALIAS_RATIOS, *across])
-        if each == 1 or max(periods[0], transit.duration) <= float(each) * transit.period <= periods[1]
+        if each == 1
+        or max(periods[0], transit.duration) <= float(each) * transit.period <= periods[1]
     ]
     # A simple multiple may keep any of the first few transits.
     epochs = transit.epoch + transit.period * (anchor + np.arange(3)[:, None])
@@ -152,18 +163,26 @@ def _rivals(
     return ratio, epochs[tried.argmax(axis=0), 0], snr, probability / probability.sum()
 
 
-def _across_the_longest_gap(data: Matched, transit: Transit, shortest: float) -> tuple[int, list[Fraction]]:
+def _across_the_longest_gap(
+    data: Matched, transit: Transit, shortest: float
+) -> tuple[int, list[Fraction]]:
     """A transit on one side, and the periods that put another number of cycles across the gap."""
     cycle, sums = _seen(data, transit)
     if cycle.size < 2:
         return int(cycle.sum()), []
     sides = np.split(np.arange(cycle.size), [np.diff(cycle).argmax() + 1])
     first, second = (
-        int(cycle[side][np.abs(cycle[side] - np.average(cycle[side], weights=sums.b[side])).argmin()])
+        int(
+            cycle[side][
+                np.abs(cycle[side] - np.average(cycle[side], weights=sums.b[side])).argmin()
+            ]
+        )
         for side in sides
     )
     count, reach = second - first, max(np.ptp(cycle[side]) for side in sides)
-    counts = np.arange(1, min(count * transit.period / shortest, count + MAX_ALIASES) + 1).astype(int)
+    counts = np.arange(1, min(count * transit.period / shortest, count + MAX_ALIASES) + 1).astype(
+        int
+    )
     # The transits on each side must stay in step among themselves.
     stays = np.abs(count / counts - 1) * transit.period * reach < 2 * transit.duration
     spacing = int(np.gcd.reduce(np.diff(cycle).astype(int)))

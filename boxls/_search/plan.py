@@ -84,7 +84,11 @@ def plan_search(periodogram: Periodogram, request: GridRequest, options: Options
         low, high = periodogram.limits(request)
         worthwhile = within_exposure(boxes, low, high, typical)
         is_whole = worthwhile is boxes
-        frequency = periodogram.grid(request) if is_whole else automatic_grid(series, worthwhile, low, high, request.samples_per_peak)
+        frequency = (
+            periodogram.grid(request)
+            if is_whole
+            else automatic_grid(series, worthwhile, low, high, request.samples_per_peak)
+        )
     else:
         frequency = periodogram.grid(request).copy()
     grid = frequency if (frequency[1:] > frequency[:-1]).all() else np.unique(frequency)
@@ -110,8 +114,12 @@ def plan_search(periodogram: Periodogram, request: GridRequest, options: Options
 
     is_given = request.frequency is not None
     periods = (
-        1 / grid[-1] if is_given or request.states_shortest_period else min(SHORTEST_PERIOD, 1 / grid[-1]),
-        1 / grid[0] if is_given or request.states_longest_period else max(series.baseline, 1 / grid[0]),
+        1 / grid[-1]
+        if is_given or request.states_shortest_period
+        else min(SHORTEST_PERIOD, 1 / grid[-1]),
+        1 / grid[0]
+        if is_given or request.states_longest_period
+        else max(series.baseline, 1 / grid[0]),
     )
     gauge = Gauge(space, periods, _to_relative(curve, levelled))
     return Plan(periodogram, options, frequency, levelled, setting, gauge, SIGNS[boxes.sign])
@@ -130,7 +138,9 @@ def _exposures(curve: LightCurve, stated: Any) -> Floats:
             raise ValueError("exposure must be from 0 to 1 d; plain numbers are days")
         return days
     guessed = exposure_from_cadence(curve.time)
-    return guessed if curve.exposure is None else np.where(curve.exposure > 0, curve.exposure, guessed)
+    return (
+        guessed if curve.exposure is None else np.where(curve.exposure > 0, curve.exposure, guessed)
+    )
 
 
 def _left_out(curve: LightCurve, options: Options, exposure: Floats) -> Mask:
@@ -176,4 +186,6 @@ def _to_relative(curve: LightCurve, levelled: Levelled) -> float:
         in_magnitudes = unit.to(u.mag) if unit is not None and unit.is_equivalent(u.mag) else 1
         return 0.4 * np.log(10) * in_magnitudes * levelled.scale
     flux = -median(levelled.level)
-    return levelled.scale / flux if flux > levelled.scale * spread(levelled.points.value) else np.nan
+    return (
+        levelled.scale / flux if flux > levelled.scale * spread(levelled.points.value) else np.nan
+    )

@@ -80,7 +80,12 @@ class Gauge:
             return signal
         each = signal.transits
         weight = each.depth_error**-2
-        deeper = max((0, 1), key=lambda parity: np.average(each.depth, weights=weight * (each.cycle % 2 == parity) + 1e-300))
+        deeper = max(
+            (0, 1),
+            key=lambda parity: np.average(
+                each.depth, weights=weight * (each.cycle % 2 == parity) + 1e-300
+            ),
+        )
         own = each.cycle % 2 == deeper
         late = np.median((each.time - signal.transit.epoch - period * each.cycle)[own])
         epoch = signal.transit.epoch + deeper * period + float(late)
@@ -111,7 +116,11 @@ class Gauge:
             cells=signal.cells | cells_of(star, transit),
             snr=evidence.snr,
             transits=Transits(cycle, sums.depth, sums.depth_error_or(np.inf), *evidence.times),
-            aliases=aliases_of(star.view(unseen | (star.dips & ~own), np.inf)[0].match(sign * values), transit, self.periods),
+            aliases=aliases_of(
+                star.view(unseen | (star.dips & ~own), np.inf)[0].match(sign * values),
+                transit,
+                self.periods,
+            ),
             geometry=geometry_of(data, transit, numbers["relative_depth"]),
             numbers=numbers,
         )
@@ -124,7 +133,9 @@ def view_of(star: Star, hidden: Mask, transit: Transit, sign: int) -> Matched:
     return covariance.match(sign * values)
 
 
-def fitted(data: Matched, transit: Transit, periods: tuple[float, float]) -> tuple[Matched, Transit]:
+def fitted(
+    data: Matched, transit: Transit, periods: tuple[float, float]
+) -> tuple[Matched, Transit]:
     """The transit's posterior, and the data without the outliers that it reveals."""
     transit = best_transit(data, replace(transit, delays=None))
     if not transit.depth > 0:
@@ -142,7 +153,9 @@ def _without_outliers(data: Matched, transit: Transit) -> Matched:
     model = transit.depth * transit.shape(points.time, points.exposure)
     solved = covariance.match_white(data.white - covariance.whiten(model)).solved
     weight = np.maximum(covariance.diagonal, 1e-30)
-    is_outlier = np.abs(solved) > np.maximum(OUTLIER_SIGMA * np.sqrt(weight), OUTLIER_SHARE * transit.depth * weight)
+    is_outlier = np.abs(solved) > np.maximum(
+        OUTLIER_SIGMA * np.sqrt(weight), OUTLIER_SHARE * transit.depth * weight
+    )
     if not (is_outlier & (model > 0)).any() or is_outlier[model > 0].mean() > 0.2:
         return data
     return covariance.without(is_outlier).match(data.values)

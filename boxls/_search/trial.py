@@ -75,7 +75,9 @@ class Trial:
         def search(frequency: Floats) -> Floats:
             copy = fold.covariance.match_white(dealt(white, fold.covariance.used, stretch, rng))
             each = [copy.signed(sign) for sign in signs]
-            return np.concatenate([fold.peaks(data, fold.spectrum(data, frequency)).score for data in each])
+            return np.concatenate(
+                [fold.peaks(data, fold.spectrum(data, frequency)).score for data in each]
+            )
 
         return Copies(search, fold.space.coarse, rng)
 
@@ -113,7 +115,9 @@ def _strongest(space: Space, star: Star, signs: tuple[int, ...]) -> Trial:
             best = restored or peak
             data = star.data.signed(sign) if restored else tamed
             transit = as_transit(data, best.period[0], best.epoch[0], best.duration[0])
-            trials.append(Trial(star, fold, spectrum, sign, transit, float(best.score[0]), bool(restored)))
+            trials.append(
+                Trial(star, fold, spectrum, sign, transit, float(best.score[0]), bool(restored))
+            )
     return max(trials, key=lambda trial: trial.score)
 
 
@@ -121,7 +125,9 @@ def _restored(space: Space, star: Star, sign: int, peak: Trains) -> Trains | Non
     """The peak in the data as they are, if it is made of strong dips that are alike."""
     dips, data = star.strong_dips, star.data.signed(sign)
     offset = (dips.middle - peak.epoch + peak.period / 2) % peak.period - peak.period / 2
-    own = dips[(np.abs(offset) < (peak.duration + dips.duration) / 3) & (sign * dips.snr > STRONG_SNR)]
+    own = dips[
+        (np.abs(offset) < (peak.duration + dips.duration) / 3) & (sign * dips.snr > STRONG_SNR)
+    ]
     if len(own) < 2:
         return None
     # More than a few do not line up by chance, and may well be a binary's two kinds of eclipse.
@@ -140,4 +146,7 @@ def _outshines_lines(trial: Trial, guesses: Floats, gain: float) -> bool:
         return False
     around = replace(star, taken=star.taken | cells_of(star, transit)).with_lines(guesses)
     change = star.covariance.match(around.values - star.values).signed(trial.sign)
-    return bool(change.trains(transit.period, transit.epoch, transit.duration).snr > (KEPT_SHARE - 1) * transit.snr)
+    return bool(
+        change.trains(transit.period, transit.epoch, transit.duration).snr
+        > (KEPT_SHARE - 1) * transit.snr
+    )

@@ -33,7 +33,9 @@ def dealt(white: Floats, used: Mask, stretch: int, rng: np.random.Generator) -> 
     cuts = np.append(cuts[cuts < values.size], values.size)
     order = rng.permutation(cuts.size - 1)
     lengths = np.diff(cuts)[order]
-    source = np.repeat(cuts[order] - (np.cumsum(lengths) - lengths), lengths) + np.arange(values.size)
+    source = np.repeat(cuts[order] - (np.cumsum(lengths) - lengths), lengths) + np.arange(
+        values.size
+    )
     copy = np.zeros(white.size)
     copy[used] = values[source]
     return copy
@@ -52,7 +54,9 @@ class Copies:
     def judge(self, score: float, threshold: float) -> tuple[float, Tail]:
         """The chance of so high a score, from no more copies than the answer needs."""
         for n_peaks, below, above in STAGES:
-            while len(self._scores) * PEAKS_PER_COPY < n_peaks or (sum(map(len, self._scores)) < 2 * n_peaks and len(self._scores) < n_peaks):
+            while len(self._scores) * PEAKS_PER_COPY < n_peaks or (
+                sum(map(len, self._scores)) < 2 * n_peaks and len(self._scores) < n_peaks
+            ):
                 sample = self._sample()
                 self._scores.append(self.search(sample))
                 self._spectra += sample.size / self.frequency.size
@@ -69,4 +73,6 @@ class Copies:
             return self.frequency
         spacing = size // N_RUNS
         starts = self.rng.integers(spacing) + spacing * np.arange(N_RUNS)
-        return self.frequency[np.sort((starts[:, None] + np.arange(wanted // N_RUNS)).ravel() % size)]
+        return self.frequency[
+            np.sort((starts[:, None] + np.arange(wanted // N_RUNS)).ravel() % size)
+        ]

@@ -59,7 +59,9 @@ class Tail:
         return cls(unit, threshold, slope, n_peaks, n_peaks / n_spectra, stray_height)
 
     @classmethod
-    def of_scores(cls, scores: Floats, n_peaks: int, n_spectra: float, trust: int = SCORE_TRUST) -> Self:
+    def of_scores(
+        cls, scores: Floats, n_peaks: int, n_spectra: float, trust: int = SCORE_TRUST
+    ) -> Self:
         """From the highest of the scores of distinct peaks, whose slope is nearly known."""
         scores = np.sort(np.maximum(scores, 0))[::-1]
         n_peaks = min(n_peaks, scores.size - 1)

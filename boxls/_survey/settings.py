@@ -14,14 +14,14 @@ from .._inputs.units import in_unit, unit_of
 from .._reading import read
 from .._reading.preparation import biweight_filter, prepare
 from .._runtime.arguments import positive
-from .._search.loop import check_limits
+from .._search.plan import Options
 
 # Each step's function, and its arguments that are not settings.
 STEPS: dict[str, tuple[Callable[..., Any], tuple[str, ...]]] = {
     "read": (read, ("path_or_paths",)),
     "prepare": (prepare, ("t", "y", "dy", "mask", "magnitudes")),
     "periodogram": (BoxFitLS, ("t", "y", "dy", "magnitudes")),
-    "search": (BoxFitLS.search, ("self",)),
+    "search": (BoxFitLS.search, ("self", "mask")),
 }
 
 
@@ -44,8 +44,9 @@ class Settings:
             biweight_filter()
 
         search = _defaults("search") | dict(self.search)
-        check_limits(search.pop("max_signals"), search.pop("false_alarm_threshold"))
-        del search["random_seed"]
+        names = "max_signals", "false_alarm_threshold", "random_seed", "noise", "exposure"
+        Options(*map(search.pop, names))
+        del search["known"]
         # A stand-in star, with a baseline so long that its defaults conflict with no limit.
         time = Time(np.linspace(0, 1e5, 1000), format="mjd", scale="tdb")
         stand_in = BoxFitLS(time, np.arange(time.size), **self.periodogram)

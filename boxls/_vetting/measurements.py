@@ -54,7 +54,9 @@ class Evidence:
     def residual(self) -> Matched:
         covariance = self.data.covariance
         shape = self.transit.shape(covariance.points.time, covariance.points.exposure)
-        return covariance.match_white(self.data.white - self.transit.depth * covariance.whiten(shape))
+        return covariance.match_white(
+            self.data.white - self.transit.depth * covariance.whiten(shape)
+        )
 
     @cached_property
     def events(self) -> tuple[Floats, Sums]:
@@ -65,7 +67,9 @@ class Evidence:
     @cached_property
     def snr(self) -> float:
         covariance = self.data.covariance
-        template = covariance.whiten(self.transit.shape(covariance.points.time, covariance.points.exposure))
+        template = covariance.whiten(
+            self.transit.shape(covariance.points.time, covariance.points.exposure)
+        )
         return float((template * self.data.white).sum() / np.sqrt((template**2).sum() + 1e-30))
 
     @cached_property
@@ -88,7 +92,17 @@ def measure(evidence: Evidence) -> Numbers:
         "duty_cycle": transit.duration / transit.period,
         "sharpness": evidence.snr / np.sqrt(transit.duration / transit.period),
     }
-    for part in (_odd_even, _timing, _depths, _gaps, _other_phases, _shape, _waves, _stellar_period, _daily):
+    for part in (
+        _odd_even,
+        _timing,
+        _depths,
+        _gaps,
+        _other_phases,
+        _shape,
+        _waves,
+        _stellar_period,
+        _daily,
+    ):
         numbers |= part(evidence)
     return {name: float(value) for name, value in numbers.items()}
 
@@ -122,7 +136,10 @@ def _odd_even(evidence: Evidence) -> Numbers:
     linear, timed = transit.epoch + transit.period * cycle, evidence.is_timed
     if np.unique(parity[timed]).size == 2:
         time, time_error = evidence.times
-        delay, weight = (time - linear)[timed], 1 / (time_error**2 + (TIME_JITTER * transit.duration) ** 2)[timed]
+        delay, weight = (
+            (time - linear)[timed],
+            1 / (time_error**2 + (TIME_JITTER * transit.duration) ** 2)[timed],
+        )
         total = np.bincount(parity[timed], weight)
         late, lateness_error = np.bincount(parity[timed], weight * delay) / total, total**-0.5
         lateness_error *= _widening(delay, weight, parity[timed])
@@ -142,7 +159,10 @@ def _timing(evidence: Evidence) -> Numbers:
     delay = time - evidence.transit.epoch - evidence.transit.period * cycle
     delay -= np.polyval(np.polyfit(cycle, delay, 1, w=1 / error), cycle)
     sigma = _in_sigma(float(((delay / error) ** 2).sum()), int(count) - 2)
-    return {"timing_sigma": sigma, "timing_minutes": 1440 * np.sqrt(np.average(delay**2, weights=error**-2))}
+    return {
+        "timing_sigma": sigma,
+        "timing_minutes": 1440 * np.sqrt(np.average(delay**2, weights=error**-2)),
+    }
 
 
 def _depths(evidence: Evidence) -> Numbers:
@@ -171,7 +191,12 @@ def is_flanked(time: Floats, middle: Floats, duration: Floats | float) -> Mask:
     near, far = (0.5 + share for share in FLANK)
     # Where one step is much of a transit, the next point is as near as any can be.
     slack = 1.5 * median(np.diff(time))
-    edges = [middle - far * duration - slack, middle - near * duration, middle + near * duration, middle + far * duration + slack]
+    edges = [
+        middle - far * duration - slack,
+        middle - near * duration,
+        middle + near * duration,
+        middle + far * duration + slack,
+    ]
     index = np.searchsorted(time, edges)
     return (index[1] > index[0]) & (index[3] > index[2])
 
@@ -183,7 +208,11 @@ def _gaps(evidence: Evidence) -> Numbers:
         is_flanked(time, time[:: time.size // 200 + 1], transit.duration).mean() < CONTINUOUS_SHARE
     ):
         return {}
-    return {"snr_away_from_gaps": sums[is_flanked(time, transit.middle(cycle), transit.duration)].total().snr}
+    return {
+        "snr_away_from_gaps": sums[is_flanked(time, transit.middle(cycle), transit.duration)]
+        .total()
+        .snr
+    }
 
 
 def _other_phases(evidence: Evidence) -> Numbers:
@@ -191,8 +220,13 @@ def _other_phases(evidence: Evidence) -> Numbers:
     transit, rest = evidence.transit, evidence.rest
     width = transit.duration / transit.period
     # The first trial is at phase 0.5, where a circular orbit has its secondary eclipse.
-    phase = np.append(0.5, np.arange(1.25 * width, 1 - 1.25 * width, max(width / 4, 1 / MAX_PHASES)))
-    epoch, duration = transit.epoch + phase * transit.period, transit.duration * np.array(SECONDARY_STRETCHES)[:, None]
+    phase = np.append(
+        0.5, np.arange(1.25 * width, 1 - 1.25 * width, max(width / 4, 1 / MAX_PHASES))
+    )
+    epoch, duration = (
+        transit.epoch + phase * transit.period,
+        transit.duration * np.array(SECONDARY_STRETCHES)[:, None],
+    )
     dips = rest.trains(transit.period, epoch, duration, transit.profile, GAUSSIAN)
     if width > 0.4 or not dips.b.any():
         return {}
@@ -228,7 +262,9 @@ def _shape(evidence: Evidence) -> Numbers:
     gains = []
     for pair in covariance.whiten(np.stack([np.cos(angle), np.sin(angle)], axis=1)):
         overlap = np.einsum("in,n", pair, evidence.data.white)
-        gains.append(overlap @ np.linalg.solve(np.einsum("in,jn", pair, pair) + 1e-9 * np.eye(2), overlap))
+        gains.append(
+            overlap @ np.linalg.solve(np.einsum("in,jn", pair, pair) + 1e-9 * np.eye(2), overlap)
+        )
     return {
         "asymmetry_sigma": abs(tilt.snr),
         "asymmetry_share": abs(tilt.snr) / evidence.snr,
@@ -239,11 +275,16 @@ def _shape(evidence: Evidence) -> Numbers:
 def _waves(evidence: Evidence) -> Numbers:
     """Waves at the period and at half of it, which are dimmest at the transit."""
     transit, quiet = evidence.transit, evidence.is_quiet
-    time, values = evidence.rest.covariance.points.time[quiet] - transit.epoch, evidence.variation[quiet]
+    time, values = (
+        evidence.rest.covariance.points.time[quiet] - transit.epoch,
+        evidence.variation[quiet],
+    )
     every = time.size // 2000 + 1
     time, values = time[::every], values[::every]
     angle = 2 * np.pi * time / transit.period
-    columns = np.array([angle * 0 + 1, np.cos(angle), np.sin(angle), np.cos(2 * angle), np.sin(2 * angle)])
+    columns = np.array(
+        [angle * 0 + 1, np.cos(angle), np.sin(angle), np.cos(2 * angle), np.sin(2 * angle)]
+    )
     normal = np.einsum("in,jn", columns, columns)
     if np.ptp(time) < 3 * transit.period or np.linalg.cond(normal) > 1e3:
         return {}
@@ -256,7 +297,12 @@ def _waves(evidence: Evidence) -> Numbers:
         # A wave that is out of step counts against itself.
         found.append((along, along / (np.sqrt(2 * np.mean(noise**2) + (across / 2) ** 2) + 1e-300)))
     (wave, wave_sigma), (tide, tide_sigma) = found
-    return {"wave_share": wave / transit.depth, "wave_sigma": wave_sigma, "tide": tide * evidence.to_relative, "tide_sigma": tide_sigma}
+    return {
+        "wave_share": wave / transit.depth,
+        "wave_sigma": wave_sigma,
+        "tide": tide * evidence.to_relative,
+        "tide_sigma": tide_sigma,
+    }
 
 
 def _stellar_period(evidence: Evidence) -> Numbers:
@@ -269,9 +315,14 @@ def _stellar_period(evidence: Evidence) -> Numbers:
     if frequency[top] * np.ptp(time) < MIN_CYCLES:
         return {}
     before, peak, after = np.sqrt(power[top - 1 : top + 2])
-    own = frequency[top] + frequency[1] * (after - before) / (2 * (2 * peak - before - after) + 1e-300)
+    own = frequency[top] + frequency[1] * (after - before) / (
+        2 * (2 * peak - before - after) + 1e-300
+    )
     drift = np.abs(own - np.array(CYCLES_PER_PERIOD) / evidence.transit.period).min() * np.ptp(time)
-    return {"stellar_period_drift": drift, "stellar_amplitude": peak * np.sqrt(2 / time.size) / evidence.transit.depth}
+    return {
+        "stellar_period_drift": drift,
+        "stellar_amplitude": peak * np.sqrt(2 / time.size) / evidence.transit.depth,
+    }
 
 
 def _daily(evidence: Evidence) -> Numbers:

@@ -22,7 +22,9 @@ def plain_snrs(points: Points, used: Mask, trend: Floats, transit: Transit) -> t
     outside = ~transit.contains(time, transit.duration / 4)
     if np.count_nonzero(outside) < MIN_SIZE or not shape.any():
         return 0, 0
-    signal = abs(transit.depth) * np.sqrt((weight * (shape - np.average(shape, weights=weight)) ** 2).sum())
+    signal = abs(transit.depth) * np.sqrt(
+        (weight * (shape - np.average(shape, weights=weight)) ** 2).sum()
+    )
     inside = shape > 0
     cycle = transit.cycle(time[inside])
     each = np.bincount((cycle - cycle[0]).astype(int), (weight * shape**2)[inside])
@@ -32,16 +34,23 @@ def plain_snrs(points: Points, used: Mask, trend: Floats, transit: Transit) -> t
         values = values - median(values)
         white = max(_scatter(values * np.sqrt(weight)), LEAST_NOISE)
         # Two sets of windows, half a step apart, make the estimate steadier.
-        windows = [window_means(time + shift * transit.duration, values, weight, transit.duration) for shift in (0, 0.5)]
+        windows = [
+            window_means(time + shift * transit.duration, values, weight, transit.duration)
+            for shift in (0, 0.5)
+        ]
         mean, total = np.concatenate(windows, axis=1)
         binned = _scatter(mean * np.sqrt(total)) if total.size >= 2 * MIN_WINDOWS else white
         neighbours = spread(np.diff(values) / np.sqrt(1 / weight[1:] + 1 / weight[:-1]))
         if binned <= VARIABILITY_EXCESS * neighbours:
             break
     red = max(binned**2 - white**2, 0) / total.mean()
-    return float(signal / white), float(signal / np.sqrt(white**2 + red * (each**2).sum() / each.sum()))
+    return float(signal / white), float(
+        signal / np.sqrt(white**2 + red * (each**2).sum() / each.sum())
+    )
 
 
 def _scatter(values: Floats) -> float:
     """The standard deviation, without what lies beyond four of them."""
-    return float(values[np.abs(values - median(values)) <= 4 * spread(values - median(values))].std())
+    return float(
+        values[np.abs(values - median(values)) <= 4 * spread(values - median(values))].std()
+    )

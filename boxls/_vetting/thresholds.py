@@ -37,7 +37,8 @@ class Rule:
         if np.isnan(value):
             return Check(value, False, "the data do not allow this check")
         flagged = all(
-            _COMPARISONS[sign](numbers.get(name, np.nan), limit) for name, sign, limit in self.conditions
+            _COMPARISONS[sign](numbers.get(name, np.nan), limit)
+            for name, sign, limit in self.conditions
         )
         finding = self.finding.format_map(numbers)
         return Check(value, flagged, f"{finding}; {self.doubt}" if flagged else finding)
@@ -100,7 +101,11 @@ RULES: dict[str, Rule] = {
     # Spots cannot make a dip that is both strong and short.
     "stellar_period": Rule(
         VARIABLE,
-        (("stellar_period_drift", "<", 0.25), ("stellar_amplitude", ">", 1), ("sharpness", "<", 100)),
+        (
+            ("stellar_period_drift", "<", 0.25),
+            ("stellar_amplitude", ">", 1),
+            ("sharpness", "<", 100),
+        ),
         "the dips drift by {stellar_period_drift:.2g} cycles against the star's own variation",
         "they are part of that variation",
     ),
@@ -205,8 +210,13 @@ def judge(numbers: Mapping[str, float]) -> tuple[str, dict[str, Check]]:
 
 def has_two_eclipses(numbers: Mapping[str, float]) -> bool:
     """Whether the dips are in turn the two eclipses of a binary with twice their period."""
-    if any(RULES[name].check(numbers).flagged for name in ("alternating_depths", "alternating_times")):
+    if any(
+        RULES[name].check(numbers).flagged for name in ("alternating_depths", "alternating_times")
+    ):
         return True
     is_deep = numbers.get("relative_depth", 0) > TWIN_DEPTH
-    is_wave = numbers.get("wave_share", 0) > TWIN_WAVE and numbers["wave_sigma"] > RULES["ellipsoidal"].conditions[1][2]
+    is_wave = (
+        numbers.get("wave_share", 0) > TWIN_WAVE
+        and numbers["wave_sigma"] > RULES["ellipsoidal"].conditions[1][2]
+    )
     return is_deep and is_wave and not RULES["secondary"].check(numbers).flagged

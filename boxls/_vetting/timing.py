@@ -20,7 +20,9 @@ SHORTENINGS = (1.0, 0.7, 0.5, 0.35)
 WANDER_SHARE, WANDER_GAIN, WANDER_BASE = 0.05, 4, 20
 
 
-def locate(data: Matched, transit: Transit, middle: Floats, period: float = 0) -> tuple[Floats, Floats]:
+def locate(
+    data: Matched, transit: Transit, middle: Floats, period: float = 0
+) -> tuple[Floats, Floats]:
     """The posterior mean and deviation of the time of each event, or train, near `middle`."""
     reach = np.full(middle.size, min(transit.duration, transit.period / 2))
     middle, error, active = middle.copy(), reach.copy(), np.arange(middle.size)
@@ -56,7 +58,9 @@ def with_delays(data: Matched, transit: Transit) -> Transit:
     freed, duration, delay = max(rivals, key=lambda rival: rival[0])
     if freed < (1 + WANDER_SHARE) * linear + WANDER_GAIN * count + WANDER_BASE:
         return transit
-    return replace(transit, duration=duration, ingress=TYPICAL_INGRESS, delays=np.array([cycle, delay]))
+    return replace(
+        transit, duration=duration, ingress=TYPICAL_INGRESS, delays=np.array([cycle, delay])
+    )
 
 
 def retimed(data: Matched, transit: Transit) -> Transit:
@@ -65,4 +69,6 @@ def retimed(data: Matched, transit: Transit) -> Transit:
     cycle = transit.delays[0]
     time = locate(data, transit, transit.middle(cycle))[0]
     period, epoch = np.polyfit(cycle, time, 1)
-    return replace(transit, period=period, epoch=epoch, delays=np.array([cycle, time - epoch - period * cycle]))
+    return replace(
+        transit, period=period, epoch=epoch, delays=np.array([cycle, time - epoch - period * cycle])
+    )

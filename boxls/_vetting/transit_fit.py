@@ -49,7 +49,9 @@ class _Posterior:
     def ephemeris(self, free: Floats) -> tuple[Floats, Floats, Floats]:
         start = self.start
         shift, drift, stretch = free.T[:3]
-        period = start.period + drift * start.duration / max(self.reach, 2 * start.duration / start.period)
+        period = start.period + drift * start.duration / max(
+            self.reach, 2 * start.duration / start.period
+        )
         epoch = start.epoch + (start.period - period) * self.middle + shift * start.duration
         return period, epoch, start.duration * np.exp(stretch)
 
@@ -60,7 +62,9 @@ class _Posterior:
 
     def whitened(self, rows: Floats) -> Floats:
         time, exposure = self._points.time, self._points.exposure
-        near = np.flatnonzero(self.transit(rows[0]).contains(time, exposure + self.start.duration / 8))
+        near = np.flatnonzero(
+            self.transit(rows[0]).contains(time, exposure + self.start.duration / 8)
+        )
         shapes = np.zeros((len(rows), time.size))
         shapes[:, near] = [self.transit(free).shape(time[near], exposure[near]) for free in rows]
         return self.data.covariance.whiten(shapes)
@@ -78,7 +82,9 @@ def _best_fit(posterior: _Posterior) -> tuple[Floats, Floats, Sums]:
     """By Gauss and Newton: the parameters, the inverse of their covariance, and the exact sums."""
     lower, upper, white = LOWER.copy(), posterior.upper, posterior.data.white
     lower[3] = np.log(np.clip(RESOLVED_INGRESS / max(posterior.snr, 1), 0.02, 0.4))
-    free = np.clip([0, 0, 0, np.log(max(posterior.start.ingress, 0.25)), TYPICAL_ROUNDING], lower, upper)
+    free = np.clip(
+        [0, 0, 0, np.log(max(posterior.start.ingress, 0.25)), TYPICAL_ROUNDING], lower, upper
+    )
     best, step, damping = -np.inf, np.zeros(5), 0.0
     for _ in range(MAX_STEPS):
         trial = np.clip(free + step, lower, upper)
@@ -95,7 +101,9 @@ def _best_fit(posterior: _Posterior) -> tuple[Floats, Floats, Sums]:
         else:
             damping = max(10 * damping, 0.3)
         is_free = np.where(gradient > 0, free < upper, free > lower)
-        damped = curvature * np.outer(is_free, is_free) + np.diag((damping + 1e-9) * curvature.diagonal())
+        damped = curvature * np.outer(is_free, is_free) + np.diag(
+            (damping + 1e-9) * curvature.diagonal()
+        )
         step = np.linalg.solve(damped, gradient * is_free)
         if step @ gradient / 2 < SETTLED_GAIN:
             break
@@ -173,7 +181,9 @@ def fit_transit(data: Matched, start: Transit, periods: tuple[float, float]) -> 
     first = first_observed_epoch(transit, points.time, inside)
     skipped = transit.cycle(np.array(first))
     delays = None if start.delays is None else start.delays - [[skipped], [0]]
-    return replace(transit, epoch=first, epoch_error=_rms(epoch + skipped * period - first), delays=delays)
+    return replace(
+        transit, epoch=first, epoch_error=_rms(epoch + skipped * period - first), delays=delays
+    )
 
 
 def _rms(values: Floats) -> float:

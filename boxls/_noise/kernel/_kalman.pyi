@@ -6,8 +6,43 @@ _Steps = NDArray[np.int32]
 
 N_NODES: int
 
-def forecast(n_terms: int, moves: _Floats, step_to: _Steps, variance: _Floats, scales: _Floats, values: _Floats, error: _Floats, error_variance: _Floats, /) -> None: ...
-def factor(n_terms: int, moves: _Floats, step_to: _Steps, rows: _Floats, variance: _Floats, /) -> None: ...
-def apply(n_terms: int, moves: _Floats, step_to: _Steps, rows: _Floats, is_transposed: bool, series: _Floats, out: _Floats, /) -> None: ...
-def sums(n_terms: int, moves: _Floats, step_to: _Steps, rows: _Floats, time: _Floats, exposure: _Floats, longest_exposure: float, solved: _Floats, shapes: _Floats, trains: _Floats, freedom: float, out: _Floats, /) -> None: ...
+def forecast(
+    n_terms: int,
+    moves: _Floats,
+    step_to: _Steps,
+    variance: _Floats,
+    scales: _Floats,
+    values: _Floats,
+    error: _Floats,
+    error_variance: _Floats,
+    /,
+) -> None: ...
+def factor(
+    n_terms: int, moves: _Floats, step_to: _Steps, rows: _Floats, variance: _Floats, /
+) -> None: ...
+def apply(
+    n_terms: int,
+    moves: _Floats,
+    step_to: _Steps,
+    rows: _Floats,
+    is_transposed: bool,
+    series: _Floats,
+    out: _Floats,
+    /,
+) -> None: ...
+def sums(
+    n_terms: int,
+    moves: _Floats,
+    step_to: _Steps,
+    rows: _Floats,
+    time: _Floats,
+    exposure: _Floats,
+    longest_exposure: float,
+    solved: _Floats,
+    shapes: _Floats,
+    trains: _Floats,
+    freedom: float,
+    out: _Floats,
+    /,
+) -> None: ...
 def sample(shape: _Floats, from_middle: _Floats, exposure: _Floats, /) -> None: ...
