@@ -25,7 +25,7 @@ _SIGNALS = (
 )
 #: The columns whose values tell which points share a level and a noise.
 LABELS = {
-    "segment": ("segment", "quarter", "sector", "campaign"),
+    "segment": ("segment", "file_segment", "quarter", "sector", "campaign"),
     "band": (
         *("band", "filter", "passband", "bandpass", "filt", "flt", "filter_name", "phot_filter"),
         *("filtercode", "filter_id", "fid"),
@@ -51,7 +51,7 @@ _MAGNITUDE = re.compile(r"(?<!i)mag(?!n)|magnitude")  # But not "image" or "magn
 # Limits, zero points, the sky, comparison stars and models have names like the star's own.
 _NOT_THE_STAR = re.compile(
     r"lim|\dsig|zp|zero|sky|bkg|backg|model|resid|flag"
-    r"|\b(bg|upper|ul|depth|comp|check|ref|cat|catalog|fit|trend|rms|std|snr)\b|^[ck]mag$"
+    r"|\b(bg|upper|ul|depth|comp|check|ref|cat|catalog|fit|trend|rms|std|snr)\b|^[ck]mag$|^l "
 )
 _MOST_RIVALS = 100  # Matching errors to signals takes quadratic time.
 
@@ -70,7 +70,8 @@ def find_time(names: Sequence[str]) -> str | None:
 
 def time_unit(label: str) -> Any:
     """The unit that a name such as ``time (s)`` states, or None."""
-    words = set(re.findall("[a-z]+", label.casefold()))
+    # The H of "H.J.D." is no hour.
+    words = set(re.findall("[a-z]+", re.sub(r"\.(?=[a-z])", "", label.casefold())))
     return next((unit for unit, spellings in _TIME_UNITS.items() if spellings & words), None)
 
 

@@ -50,6 +50,11 @@ def find_exposure(table: Table, keywords: Mapping[str, Any], days: Floats) -> Fl
     return None
 
 
+def as_column(exposure: Floats) -> u.Quantity:
+    """In seconds, without the round-off that the way through days leaves."""
+    return np.round(exposure * 86400, 9) << u.s
+
+
 def _cadence(days: Floats) -> float:
     """The lower quartile of the steps, so that of mixed cadences the shorter counts."""
     steps = np.diff(np.unique(days[np.isfinite(days)]))

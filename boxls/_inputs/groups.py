@@ -19,9 +19,17 @@ def find_labels(table: Table, unusual: Mapping[str, str] | None = None) -> Label
     labels = {}
     for kind, usual in LABELS.items():
         names = find_all([(unusual or {}).get(kind, ""), *usual], table.colnames)
-        if name := next((name for name in names if _holds_labels(table[name])), None):
-            labels[kind] = as_labels(table[name])
+        columns = [as_labels(table[name]) for name in names if _holds_labels(table[name])]
+        if varying := [column for column in columns if varies(column)]:
+            combined = number_groups(varying) if kind == "segment" and varying[1:] else None
+            labels[kind] = varying[0] if combined is None else combined
+        elif columns:
+            labels[kind] = columns[0]
     return labels
+
+
+def varies(labels: NDArray[Any]) -> bool:
+    return bool((labels != labels[:1]).any())
 
 
 def as_labels(column: Any) -> NDArray[Any]:

@@ -11,7 +11,7 @@ from astropy.time import Time
 
 from .._runtime.warning import warn
 from .column_names import LABELS
-from .groups import Labels
+from .groups import Labels, varies
 from .series import Floats
 from .tables import Columns, as_table, is_instance, take_columns
 from .units import has_zero_point, join_times, numbers, plain_errors, plain_times, unit_of
@@ -114,13 +114,15 @@ def warn_of_different_targets(headers: Sequence[Mapping[str, Any]], names: Seque
 
 def join_labels(parts: Sequence[Labels], sizes: Sequence[int]) -> Labels:
     """The labels of several light curves end to end, with each one's number as its segment."""
-    joined = {"segment": np.repeat(np.arange(len(parts)), sizes)}
+    # Zeros take no memory until they are written to.
+    joined: Labels = {"segment": np.zeros(sum(sizes), int)}
+    joined["segment"][sizes[0] :] = np.repeat(np.arange(1, len(parts)), np.array(sizes[1:], int))
     for kind in LABELS:
-        if kind not in joined and any(kind in part for part in parts):
-            columns = [
-                part.get(kind, np.full(size, "")) for part, size in zip(parts, sizes, strict=True)
-            ]
-            joined[kind] = np.concatenate(columns)
+        found = [part[kind] for part in parts if kind in part]
+        if found and (kind != "segment" or (len(parts) > 1 and any(map(varies, found)))):
+            pairs = zip(parts, sizes, strict=True)
+            columns = [part[kind] if kind in part else np.full(size, "") for part, size in pairs]
+            joined["file_segment" if kind == "segment" else kind] = np.concatenate(columns)
     return joined
 
 

@@ -104,7 +104,7 @@ def has_zero_point(times: Any) -> bool:
     if isinstance(times, Time):
         if times.format != "jd":
             return True
-        times = times.jd
+        times = times.jd1
     days = (unit_of(times) or u.day).to(u.day, numbers(times, "t")[0])
     days = days[np.isfinite(days)]
     return bool(days.size and FULL_JULIAN_DATES[0] < np.median(days) < FULL_JULIAN_DATES[1])

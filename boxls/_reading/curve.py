@@ -17,7 +17,7 @@ from .._runtime.warning import warn
 from .brightness import Brightness, is_surely_flux, read_brightness
 from .containers.choice import read_table
 from .products import UNKNOWN, Product, find_product
-from .quality import only
+from .quality import without
 from .raw_table import RawTable
 from .selection import Request, Selection, select_columns
 from .times import Rows, read_times
@@ -108,10 +108,9 @@ def _product(path: str, raw: RawTable) -> Product:
 
 def _flagged(raw: RawTable, product: Product, columns: Selection) -> Mask:
     names = raw.table.colnames
-    # VizieR marks the limits among the values of a column x in a column l_x.
-    rules = {**product.quality, f"l_{columns.signal}": only()}
     flagged = np.zeros(len(raw.table), bool)
-    for wanted, rule in rules.items():
+    # VizieR marks the limits among the values of a column x in a column l_x.
+    for wanted, rule in {**product.quality, f"l_{columns.signal}": without("<", ">")}.items():
         name = find_named(names, wanted.replace("{}", columns.signal[-1:]))
         column = raw.table[name] if name and name not in columns else None
         if isinstance(column, np.ndarray) and column.ndim == 1:

@@ -11,6 +11,7 @@ from astropy.time import Time
 from astropy.timeseries import TimeSeries
 
 from .._inputs import column_names
+from .._inputs.exposure import as_column
 from .._inputs.gate import LightCurve, accept, per_row, row_mask
 from .._inputs.groups import Labels, as_labels, number_groups
 from .._inputs.series import Floats, Mask, robust_scatter
@@ -87,7 +88,7 @@ def prepare(
 
     # Dividing makes sense only for flux that is well above zero.
     divide = not units.magnitudes and np.median(trend) > mad_std(signal - trend)
-    if trend.min() <= 0 and segments is None and labels.keys() - {"segment"}:
+    if trend.min() <= 0 and segments is None and labels.keys() & {"band", "instrument"}:
         divide = False  # Difference flux has an arbitrary level in each band.
     if divide and trend.min() <= 0:
         raise ValueError(
@@ -117,9 +118,7 @@ def prepare(
     columns["trend"] = trend[keep] << (units.signal_unit or (u.mag if units.magnitudes else u.one))
     columns |= {kind: column[keep] for kind, column in labels.items()}
     if curve.exposure is not None:
-        columns["exposure"] = (np.where(curve.exposure, curve.exposure, np.nan)[keep] * u.day).to(
-            u.s
-        )
+        columns["exposure"] = as_column(np.where(curve.exposure, curve.exposure, np.nan)[keep])
     meta = dict(t.meta) if isinstance(t, Table) else {}
     if not keep.all():
         meta["n_clipped"] = int((~keep).sum())

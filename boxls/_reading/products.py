@@ -56,7 +56,7 @@ class Product:
     """A table is of this product if it has all its `marks` and matches its `keywords`."""
 
     name: str
-    marks: Sequence[str] = ()
+    marks: Sequence[str] = ()  #: names of columns, with "|" between alternatives
     keywords: Mapping[str, str] = field(default_factory=dict)  #: patterns for their values
     file_name: str = ""  #: a pattern, for a product whose content has no sign of what it is
     clocks: Sequence[Clock] = ()  #: best first
@@ -79,13 +79,15 @@ class Product:
 _MISSION_SIGNALS = [Signal(name, f"{name}_ERR") for name in ("PDCSAP_FLUX", "SAP_FLUX")]
 _AAVSO_QUALITY = without("T", "D")  # "Discrepant", in the present and the former code.
 _AAVSO_CLOCKS = [Clock("DATE", keyword="DATE_TYPE")]
-_IMAGEJ_SUFFIXES = ("", "_n", "_dn", "_fn", "_dfn")
+_IMAGEJ_SIGNALS = [
+    Signal(f"rel_flux_T1{end}", f"rel_flux_err_T1{end}") for end in ("", "_n", "_dn", "_fn", "_dfn")
+]
 
 #: The first that fits is taken, so each mission comes after the products made from its data.
 PRODUCTS = (
     Product(
         "QLP",
-        ["ORBITID", "SAP_FLUX", "SAP_X"],
+        ["KSPSAP_FLUX|DET_FLUX|ORBITID", "KSPSAP_FLUX|SAP_FLUX"],
         clocks=[Clock("TIME", _BTJD, "tdb")],
         signals=[Signal(name, f"{name}_ERR") for name in ("KSPSAP_FLUX", "DET_FLUX", "SAP_FLUX")],
         quality={"QUALITY": _ZERO},
@@ -93,14 +95,14 @@ PRODUCTS = (
     ),
     Product(
         "TGLC",
-        ["TGLC_flags"],
+        ["TGLC_flags|cal_aper_flux|cal_psf_flux"],
         clocks=[Clock("time", _BTJD, "tdb")],
         signals=[Signal(name) for name in ("cal_aper_flux", "cal_psf_flux", "aperture_flux")],
         quality={"TESS_flags": _ZERO, "TGLC_flags": _ZERO},
     ),
     Product(
         "CDIPS",
-        ["TMID_BJD", "IRM2"],
+        ["TMID_BJD"],
         clocks=[Clock("TMID_BJD", scale="tdb"), Clock("TMID_UTC", scale="utc")],
         signals=[
             *(_mag(f"{kind}{n}", f"IRE{n}") for kind in ("PCA", "TFA", "IRM") for n in (2, 1, 3)),
@@ -110,7 +112,7 @@ PRODUCTS = (
     ),
     Product(
         "eleanor",
-        ["CORR_FLUX", "RAW_FLUX", "FFIINDEX"],
+        ["CORR_FLUX", "RAW_FLUX", "FFIINDEX|PCA_FLUX|FLUX_BKG"],
         clocks=[Clock("TIME", _BTJD, "tdb")],
         signals=[Signal(f"{kind}_FLUX", "FLUX_ERR") for kind in ("CORR", "PCA", "RAW")],
         quality={"QUALITY": _ZERO},
@@ -118,7 +120,7 @@ PRODUCTS = (
     ),
     Product(
         "PATHOS",
-        ["PSF_FLUX_COR", "AP1_FLUX_COR"],
+        ["PSF_FLUX_COR|AP1_FLUX_COR"],
         clocks=[Clock("TIME", _BTJD, "tdb")],
         signals=[Signal(f"{kind}_FLUX_COR") for kind in ("PSF", "AP1", "AP2", "AP3", "AP4")],
         quality={"DQUALITY": _ZERO},
@@ -134,7 +136,7 @@ PRODUCTS = (
     ),
     Product(
         "K2SFF",
-        ["FCOR", "ARCLENGTH"],
+        ["FCOR", "ARCLENGTH|MOVING"],
         clocks=[Clock("T", _BKJD, "tdb")],
         signals=[Signal("FCOR"), Signal("FRAW")],
         quality={"MOVING": _ZERO},
@@ -150,7 +152,7 @@ PRODUCTS = (
     ),
     Product(
         "EVEREST",
-        ["CADN", "FRAW"],
+        ["FRAW", "CADN|FRAW_ERR"],
         clocks=[Clock("TIME", _BKJD, "tdb")],
         signals=[Signal(name, "FRAW_ERR") for name in ("FLUX", "FCOR", "FRAW")],
         # It marks transits as outliers, so those are kept.
@@ -231,7 +233,7 @@ PRODUCTS = (
     ),
     Product(
         "ASAS-SN",
-        ["Limit", "FWHM", "mag", "flux"],
+        ["Limit", "FWHM", "mag|flux"],
         clocks=[Clock("HJD", scale="utc"), Clock("JD", scale="utc")],
         quality={"Quality": without("B")},
     ),
@@ -277,19 +279,11 @@ PRODUCTS = (
         clocks=_AAVSO_CLOCKS,
         signals=[Signal("DIFF", "ERR")],
     ),
-    *(
-        Product(
-            "AstroImageJ",
-            [f"rel_flux_T1{first}"],
-            clocks=[
-                *(Clock(name) for name in ("BJD_TDB", "HJD_UTC", "JD_UTC")),
-                Clock("J.D.-2400000", scale="utc"),
-            ],
-            signals=[
-                Signal(f"rel_flux_T1{end}", f"rel_flux_err_T1{end}") for end in _IMAGEJ_SUFFIXES
-            ],
-        )
-        for first in _IMAGEJ_SUFFIXES
+    Product(
+        "AstroImageJ",
+        ["|".join(signal.name for signal in _IMAGEJ_SIGNALS)],
+        clocks=[*map(Clock, ("BJD_TDB", "HJD_UTC", "JD_UTC")), Clock("J.D.-2400000", scale="utc")],
+        signals=_IMAGEJ_SIGNALS,
     ),
     Product(
         "SuperWASP",
@@ -325,4 +319,4 @@ def is_product_header(names: Sequence[str]) -> bool:
 
 
 def _has_marks(names: Sequence[str], product: Product) -> bool:
-    return len(find_all(product.marks, names)) == len(product.marks)
+    return all(find_all(mark.split("|"), names) for mark in product.marks)

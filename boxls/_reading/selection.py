@@ -155,7 +155,7 @@ def _best_signal(raw: RawTable, product: Product, taken: tuple[str | None, ...])
 def _best_error(raw: RawTable, product: Product, signal: str) -> str | None:
     names = raw.table.colnames
     known = product.signal(signal)
-    error = find_named(names, known.error or "") if known else find_error(names, signal)
+    error = (known and find_named(names, known.error or "")) or find_error(names, signal)
     if error is None or error in raw.faults:
         return error
     count = count_values(raw.table[error]) if raw.is_numeric(error) else 0

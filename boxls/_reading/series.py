@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import astropy.units as u
 import numpy as np
 from astropy.table import Column
 from astropy.time import Time
@@ -10,6 +9,7 @@ from astropy.timeseries import TimeSeries
 
 from .._inputs import joining
 from .._inputs.column_names import find_error, find_signal
+from .._inputs.exposure import as_column
 from .._inputs.units import has_zero_point, join_times
 from .brightness import Brightness
 from .curve import Curve
@@ -71,7 +71,7 @@ def _standard_columns(curves: list[Curve], brightness: Brightness) -> dict[str, 
     columns |= joining.join_labels([curve.labels for curve in curves], sizes)
     exposure = joining.join_exposures([curve.exposure for curve in curves], sizes)
     if exposure is not None and "exposure" not in curves[0].others:
-        columns["exposure"] = (exposure << u.day).to(u.s)
+        columns["exposure"] = as_column(exposure)
     return columns
 
 

@@ -20,7 +20,7 @@ from .products import MISSION_ZEROS, MJD_ZERO, Clock
 from .raw_table import RawTable, parse_unit
 
 _SCALES = {
-    **{name: name for name in ("tdb", "utc", "tt", "tai", "tcb", "tcg", "ut1")},
+    **{name: name for name in ("tdb", "utc", "tt", "tai", "tcb", "tcg", "ut1", "local")},
     **{"tdt": "tt", "et": "tt", "iat": "tai", "gps": "tai", "gmt": "utc", "ut": "utc"},
 }
 _GPS_BEHIND_TAI = 19 / 86400
@@ -54,15 +54,18 @@ class Frame:
 def is_declared_time(raw: RawTable, name: str) -> bool:
     """Whether the column's own keywords make it a time, whatever its name."""
     kind = _first_word(raw.column_keywords.get(name, {}).get("TCTYP"))
-    return kind in (*_SCALES, *_EPOCH_FORMATS, "time", "local", "jd", "mjd")
+    return kind in (*_SCALES, *_EPOCH_FORMATS, "time", "jd", "mjd")
 
 
 def find_frame(raw: RawTable, name: str, clock: Clock) -> Frame:
     own = raw.column_keywords.get(name, {})
     kind = _first_word(own.get("TCTYP"))
-    label = f"{raw.label(name)} {raw.keywords.get(clock.keyword, '')}".casefold()
+    table_system = _first_word(raw.keywords.get("TIMESYS"))
+    label = f"{raw.label(name)} {clock.keyword and raw.keywords.get(clock.keyword, '')}".casefold()
     label = re.sub(r"j\. ?d\.?", "jd", label).replace("\N{MINUS SIGN}", "-")
-    label += f" {kind}" * (kind in ("jd", "mjd"))
+    # Some writers put the format where the scale belongs.
+    label += f" {kind}" * ("jd" in kind)
+    label += f" {table_system}" * ("jd" in table_system and name.upper() == "TIME")
     named_zero = _zero_in(label)
 
     # The table's keywords are not about a column whose name has a system of its own, like MJD.
@@ -70,13 +73,9 @@ def find_frame(raw: RawTable, name: str, clock: Clock) -> Frame:
         name.upper() == "TIME" or bool(own) or not (named_zero or re.search(r"- ?\d", label))
     )
     keywords = ChainMap(own, raw.keywords if is_described else {})  # type: ignore[arg-type]
-    words = [
-        kind,
-        *re.findall("[a-z]+1?", label),
-        clock.scale,
-        _first_word(keywords.get("TIMESYS")),
-    ]
-    system = next((word for word in words if word in _SCALES), None)
+    words = [word for word in re.findall("[a-z]+1?", label) if word != "local"]
+    systems = (kind, *words, clock.scale, table_system)
+    system = next((word for word in systems if word in _SCALES), None)
     frame = Frame(label, _SCALES.get(system or ""), epoch_format=_EPOCH_FORMATS.get(kind, ""))
     frame.shift = _GPS_BEHIND_TAI * (system == "gps")
 
@@ -94,6 +93,8 @@ def find_frame(raw: RawTable, name: str, clock: Clock) -> Frame:
     # A stamp may mark the start or the end of its exposure, and the search needs the middle.
     offset = (0.5 - _number(keywords, "TIMEPIXR", 0.5)) * _number(keywords, "TIMEDEL", 0.0)
     offset += sum(_parts(keywords, "TIMEOFFS") or _parts(keywords, "TIMEZERO", "TIMEZER") or ())
+    if "jd" in name.casefold():  # Such a column has been worked out from the stamps already.
+        offset = 0.0
     if table_unit is not None and table_unit.is_equivalent(u.day):
         frame.shift += table_unit.to(u.day, offset)
     else:

@@ -35,29 +35,37 @@ class _ColumnBuilder:
 
     def __init__(self, mark: str | None) -> None:
         self.mark = mark
-        self.parts: list[NDArray[Any]] = []
+        self.size = 0
         self.bad_cell: tuple[int, str, str] | None = None  #: its line, its text and what is wrong
+        self.has_gaps = False  #: in its last block, which NumPy's parser would have refused
+        self.dtype: np.dtype[Any] = np.dtype(np.int64)
+        self._numbers = (
+            bytearray()
+        )  # It grows in place, where many small arrays would not be freed.
+        self._texts: list[NDArray[Any]] = []
 
-    @property
-    def expected_type(self) -> np.dtype[Any]:
-        """That of the last block, if NumPy alone could have parsed it."""
-        last = self.parts[-1]
-        is_plain = self.mark in (".", "") and not self.bad_cell and not np.isnan(last).any()
-        return last.dtype if is_plain else np.dtype(object)
-
-    def add(self, cells: Sequence[str], line_numbers: Sequence[int]) -> None:
+    def add_cells(self, cells: Sequence[str], line_numbers: Sequence[int]) -> None:
         if self.mark is None:
-            self.parts.append(pack_text(cells))
+            self._texts.append(pack_text(cells))
+            self.size += len(cells)
             return
         try:
-            self.parts.append(to_numbers(cells, self.mark))
+            self.add_numbers(to_numbers(cells, self.mark))
         except BadCellError as error:
             self.bad_cell = self.bad_cell or (line_numbers[error.row], cells[error.row], str(error))
-            self.parts.append(np.full(len(cells), np.nan))
+            self.add_numbers(np.full(len(cells), np.nan))
+
+    def add_numbers(self, values: NDArray[Any]) -> None:
+        if values.dtype.kind == "f" and self.dtype.kind == "i":
+            self._numbers = bytearray(self.finish().astype(float).tobytes())
+            self.dtype = np.dtype(float)
+        self._numbers += values.astype(self.dtype).tobytes()
+        self.size += len(values)
+        self.has_gaps = bool(np.isnan(values).any())
 
     def finish(self) -> NDArray[Any]:
-        parts, self.parts = self.parts, []
-        return join_text(parts) if self.mark is None else np.concatenate(parts)
+        numbers, texts, self._numbers, self._texts = self._numbers, self._texts, bytearray(), []
+        return join_text(texts) if self.mark is None else np.frombuffer(numbers, self.dtype)
 
 
 def read_delimited(stream: IO[bytes], delimiters: Sequence[str] = DELIMITERS) -> RawTable:
@@ -103,7 +111,7 @@ def _fill(builders: list[_ColumnBuilder], stream: IO[bytes], layout: Layout) -> 
     splitter = RowSplitter(layout)
     cautions = []
     for number, text, is_last in _flag_last(numbered_blocks(text_blocks(stream))):
-        is_under_way = builders[0].parts and not splitter.held
+        is_under_way = builders[0].size and not splitter.held
         if is_under_way and text.endswith("\n") and _add_plain(builders, number, text, layout):
             continue
         rows = list(splitter.rows(lines_of(number, text)))
@@ -116,8 +124,8 @@ def _fill(builders: list[_ColumnBuilder], stream: IO[bytes], layout: Layout) -> 
         if rows:
             line_numbers, cells = zip(*rows, strict=True)
             for builder, column in zip(builders, zip(*cells, strict=True), strict=True):
-                builder.add(column, line_numbers)
-    if not builders[0].parts:
+                builder.add_cells(column, line_numbers)
+    if not builders[0].size:
         raise ValueError("its table has no rows")
     return cautions + [
         f"line {line.number} sums up the others ({line.text[:30]!r}) and was left out"
@@ -138,7 +146,14 @@ def _flag_last(blocks: Iterator[tuple[int, str]]) -> Iterator[tuple[int, str, bo
 
 def _add_plain(builders: list[_ColumnBuilder], number: int, text: str, layout: Layout) -> bool:
     """Add a block if it is nothing but rows that need no mending, and say whether it was."""
-    types = [builder.expected_type for builder in builders]
+    plain_marks = {".", ""}
+    has_only_commas = all(each.mark == "," and not each.has_gaps for each in builders)
+    if has_only_commas and layout.delimiter != "," and "." not in text:
+        text, plain_marks = text.replace(",", "."), {","}
+    types = [
+        each.dtype if each.mark in plain_marks and not each.has_gaps else np.dtype(object)
+        for each in builders
+    ]
     # A column of numbers is what shows that no line is a header or a footer.
     if all(each.kind == "O" for each in types) or '"' in text or "#" in text:
         return False
@@ -159,9 +174,11 @@ def _add_plain(builders: list[_ColumnBuilder], number: int, text: str, layout: L
         return False
     for builder, field in zip(builders, block.dtype.names or (), strict=True):
         if block[field].dtype.kind == "O":
-            builder.add([cell.strip() for cell in block[field]], range(number, number + len(lines)))
+            builder.add_cells(
+                [cell.strip() for cell in block[field]], range(number, number + len(lines))
+            )
         else:
-            builder.parts.append(block[field].copy())
+            builder.add_numbers(block[field])
     return True
 
 

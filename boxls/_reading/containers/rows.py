@@ -22,7 +22,8 @@ _BLANK = re.compile(r'[\s,;|"\x1a]*|[\s|+:]*[-=]{3}[-=\s|+:]*')
 _OPEN_QUOTE = re.compile(r'(^|[,;\t])"[^"]*$')
 _WORD = re.compile(rf'"([^"]*)"|({DATE}(?: {CLOCK})?\S*|\S+)')
 _MAY_HOLD_SPACES = re.compile(rf'[":]|{MONTH}')
-_TOTAL = r'[ \t,;|"]*(?i:(?:grand |sub)?totals?|sum|average|avg|mean|median|std|stdev|count)\b'
+_TOTAL = r'[ \t,;|"]*(?i:(?:grand |sub)?totals?|sum|average|avg|mean|median)\b'
+_TOTAL_ROW = re.compile(_TOTAL)
 #: Where this is found, a block of text is more than plain rows.
 IRREGULARITY = re.compile(rf"\n(?![\d-])(?:[ \t]*(?:[%!\\`]|//)|{_TOTAL})")
 
@@ -92,6 +93,7 @@ def find_layout(lines: Iterable[Line], delimiters: Sequence[str]) -> Layout:
     first_line = body[start].number
     preamble = sorted(line for line in (*comments, *body) if line.number < first_line)
     sample = [row for row in rows[start:] if len(row) == len(typical) and any(map(is_value, row))]
+    sample = sample or [typical]
     return Layout(preamble, delimiter, first_line, typical, sample, max(map(len, rows[start:])))
 
 
@@ -102,6 +104,8 @@ class RowSplitter:
         self._layout = layout
         self._repeated = {line.text for line in layout.preamble}  # As in concatenated files.
         self._probe = next(index for index, cell in enumerate(layout.typical) if is_value(cell))
+        # Such a word may also be the label of a row of data.
+        self._may_have_totals = not _TOTAL_ROW.match(layout.sample[0][0])
         self.held: list[tuple[Line, list[str]]] = []
 
     def rows(self, lines: Iterable[Line]) -> Iterator[tuple[int, list[str]]]:
@@ -117,15 +121,18 @@ class RowSplitter:
     def last_rows(self) -> Iterator[tuple[int, list[str]]]:
         """The rows still held that are neither prose nor totals. The totals stay in `held`."""
         valued = [(line, row) for line, row in self.held if any(map(is_value, row))]
-        self.held = [(line, row) for line, row in valued if re.match(_TOTAL, line.text)]
+        self.held = [(line, row) for line, row in valued if self._is_total(line)]
         for line, row in valued:
-            if not re.match(_TOTAL, line.text):
+            if not self._is_total(line):
                 yield line.number, self._fitted(line, row, is_last=line is valued[-1][0])
+
+    def _is_total(self, line: Line) -> bool:
+        return self._may_have_totals and bool(_TOTAL_ROW.match(line.text))
 
     def _ends_any_footer(self, line: Line, row: list[str]) -> bool:
         if len(row) != len(self._layout.typical):
             return False
-        return row[self._probe][:1].isdigit() and not re.match(_TOTAL, line.text)
+        return row[self._probe][:1].isdigit() and not self._is_total(line)
 
     def _release(self) -> Iterator[tuple[int, list[str]]]:
         held, self.held = self.held, []
