@@ -5,6 +5,7 @@ Names match whatever their letter case, spacing, punctuation and bracketed unit,
 """
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Any
@@ -45,7 +46,7 @@ _ERROR_WORDS = ("err", "error", "errors", "unc", "uncert", "uncertainty", "sigma
 _BARE_ERRORS = ("err", "error", "errors", "unc", "uncert", "uncertainty", "sigma", "dy", "yerr")
 
 _BRACKETED = re.compile(r"\(.*?\)|\[.*?\]")
-_OFFSET = re.compile(r"\s*-\s*[\d.,]+\s*$")
+_OFFSET = re.compile(r"[-\N{MINUS SIGN}\N{EN DASH}]\s*[\d.,]+\s*$")
 _QUANTITY = re.compile("flux|magnitude|mag")
 _MAGNITUDE = re.compile(r"(?<!i)mag(?!n)|magnitude")  # But not "image" or "magnification".
 # Limits, zero points, the sky, comparison stars and models have names like the star's own.
@@ -58,7 +59,7 @@ _MOST_RIVALS = 100  # Matching errors to signals takes quadratic time.
 
 def time_names(names: Sequence[str]) -> list[str]:
     """The columns of time, best first. They may state an offset, as ``BJD - 2457000`` does."""
-    plain = [_OFFSET.sub("", _BRACKETED.sub("", name)) for name in names]
+    plain = [_OFFSET.sub("", _unbracketed(name)) for name in names]
     rank = {_key(usual): number for number, usual in enumerate(_TIMES)}
     ranked = [(rank.get(_key(each)), number) for number, each in enumerate(plain)]
     return [names[number] for _, number in sorted(each for each in ranked if each[0] is not None)]
@@ -153,7 +154,11 @@ def _by_key(names: tuple[str, ...]) -> dict[str, str]:
 
 
 def _words(name: str) -> str:
-    return re.sub(r"[\W_]+", " ", _BRACKETED.sub("", name).casefold()).strip()
+    return re.sub(r"[\W_]+", " ", _unbracketed(name).casefold()).strip()
+
+
+def _unbracketed(name: str) -> str:
+    return _BRACKETED.sub("", unicodedata.normalize("NFKC", name))
 
 
 @lru_cache(maxsize=4096)

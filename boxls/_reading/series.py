@@ -30,7 +30,10 @@ def build_series(curves: list[Curve]) -> TimeSeries:
             name: column[order] for name, column in _standard_columns(curves, brightness).items()
         }
     meta = _provenance(curves, time, brightness, levelling)
-    return TimeSeries(data={"time": time, **columns}, meta=meta, copy=False)
+    series = TimeSeries(meta=meta)
+    series.add_column(time, name="time", copy=False)  # The constructor would copy it.
+    series.add_columns(list(columns.values()), names=list(columns), copy=False)
+    return series
 
 
 def _join_times(curves: list[Curve]) -> Time:

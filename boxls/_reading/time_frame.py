@@ -62,7 +62,8 @@ def find_frame(raw: RawTable, name: str, clock: Clock) -> Frame:
     kind = _first_word(own.get("TCTYP"))
     table_system = _first_word(raw.keywords.get("TIMESYS"))
     label = f"{raw.label(name)} {clock.keyword and raw.keywords.get(clock.keyword, '')}".casefold()
-    label = re.sub(r"j\. ?d\.?", "jd", label).replace("\N{MINUS SIGN}", "-")
+    label = re.sub(r"j\. ?d\.?", "jd", label)
+    label = re.sub("[\N{MINUS SIGN}\N{EN DASH}]", "-", label)
     # Some writers put the format where the scale belongs.
     label += f" {kind}" * ("jd" in kind)
     label += f" {table_system}" * ("jd" in table_system and name.upper() == "TIME")

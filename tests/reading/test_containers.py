@@ -134,6 +134,14 @@ def test_votable_time_system(save):
     assert series["band"][0] == "G"
 
 
+@pytest.mark.parametrize("encoding", ["cp1251", "gbk", "utf-16", "utf-8-sig"])
+def test_votable_in_a_declared_encoding(save, encoding):
+    band = "\N{CYRILLIC CAPITAL LETTER ZHE}"
+    text = votable().decode().replace('"1.0"', f'"1.0" encoding="{encoding}"', 1)
+    text = text.replace('"char"', '"unicodeChar"').replace(">G<", f">{band}<")
+    assert read(save(text.encode(encoding)))["band"][0] == band
+
+
 def test_parquet_dates_and_nulls(save):
     dates = [datetime(2020, 5, 30, 6), None, datetime(2020, 5, 31)]
     series = read(save(arrow({"time": dates, "flux": [5, 6, None], "pixels": [[1], [2], []]})))

@@ -33,6 +33,7 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _URL = re.compile(r"[a-z][a-z0-9+.-]+://", re.IGNORECASE)
+_COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")  # Left by saving a terminal's output.
 _CHUNK_SIZE = 1 << 20
 _TEXT_BLOCK_SIZE = 1 << 16
 # More than this is measured before it is held, so that refusing it takes no memory.
@@ -128,6 +129,7 @@ def missing_package(kind: str, package: str, extra: str) -> ImportError:
 def _cleaned(text: str) -> str:
     # Files that were concatenated have a byte-order mark at each joint.
     text = text.replace("\ufeff", "").replace("\0", "")
+    text = _COLOUR_CODE.sub("", text) if "\x1b" in text else text
     return re.sub(r"\r+\n?", "\n", text) if "\r" in text else text
 
 

@@ -22,42 +22,39 @@ def read_parquet(stream: IO[bytes]) -> RawTable:
 
     content = stream.read()
     with blaming_damage("Parquet file"):
+        # The layout of single column chunks is left alone: if it is damaged, pyarrow aborts.
         layout = parquet.read_metadata(pa.BufferReader(content))
-        chunks = [
-            layout.row_group(group).column(column)
-            for group in range(layout.num_row_groups)
-            for column in range(layout.num_columns)
-        ]
-        size = sum(_unpacked_size(chunk, layout.schema) for chunk in chunks)
-        texts = [chunk.path_in_schema for chunk in chunks if chunk.physical_type == "BYTE_ARRAY"]
-    check_width(layout.num_columns)
-    check_size(max(size, layout.num_rows * _BYTES_PER_VALUE), "its table would take")
+        groups = [layout.row_group(number) for number in range(layout.num_row_groups)]
+        fields = [layout.schema.column(number) for number in range(len(layout.schema))]
+        rows = max(layout.num_rows, sum(abs(group.num_rows) for group in groups))
+        size = rows * sum(max(field.length, _BYTES_PER_VALUE) for field in fields)
+        size = max(size, sum(abs(group.total_byte_size) for group in groups))
+        texts = [field.path for field in fields if field.physical_type == "BYTE_ARRAY"]
+    check_width(len(fields))
+    check_size(size, "its table would take")
 
     with blaming_damage("Parquet file"):
         # As dictionaries, a long text that is repeated is held only once.
-        file = parquet.ParquetFile(pa.BufferReader(content), read_dictionary=set(texts))
-        data = file.read(use_threads=False)
+        file = parquet.ParquetFile(pa.BufferReader(content), read_dictionary=texts)
+        nested = {field.name for field in file.schema_arrow if pa.types.is_nested(field.type)}
+        data = file.read(
+            [name for name in file.schema_arrow.names if name not in nested], use_threads=False
+        )
         data.validate(full=True)
         longest = sum(_longest_text(column, pa) for column in data.columns)
     check_size(size + data.num_rows * longest * _BYTES_PER_CHARACTER, "its table would take")
 
-    if b"table_meta_yaml" in (data.schema.metadata or {}):  # Units and times, saved by astropy.
-        if not find_spec("pandas"):
-            raise missing_package("astropy's Parquet files", "pandas", "parquet")
-        with blaming_damage("Parquet file"):
-            table = Table.read(pa.BufferReader(content), format="parquet")
-        return RawTable(table, keywords=table.meta)
+    is_astropys = b"table_meta_yaml" in (data.schema.metadata or {})  # It has units and times.
+    if is_astropys and not find_spec("pandas"):
+        raise missing_package("astropy's Parquet files", "pandas", "parquet")
     with blaming_damage("Parquet file"):
-        columns = zip(data.column_names, data.columns, strict=True)
-        flat = {name: column for name, column in columns if not pa.types.is_nested(column.type)}
-        return RawTable(Table({name: _column(column, pa) for name, column in flat.items()}))
-
-
-def _unpacked_size(chunk: Any, schema: Any) -> int:
-    width = _BYTES_PER_VALUE
-    if chunk.physical_type == "FIXED_LEN_BYTE_ARRAY":
-        width = max(schema.column(number).length for number in range(len(schema)))
-    return max(chunk.total_uncompressed_size, chunk.num_values * width)
+        if is_astropys:
+            source = pa.BufferReader(content)
+            table = Table.read(source, format="parquet", exclude_names=list(nested) or None)
+        else:
+            columns = zip(data.column_names, data.columns, strict=True)
+            table = Table({name: _column(column, pa) for name, column in columns})
+    return RawTable(table, keywords=table.meta)
 
 
 def _longest_text(column: Any, pa: Any) -> int:

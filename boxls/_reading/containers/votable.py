@@ -1,5 +1,6 @@
 """The tables of a VOTable, read by astropy once they are known to be local and of bounded size."""
 
+import io
 import math
 import re
 from collections.abc import Iterator
@@ -8,9 +9,10 @@ from typing import IO, Any
 from xml.parsers import expat
 
 from ..raw_table import Part, RawTable
-from .content import blaming_damage, check_size, check_width
+from .content import SAMPLE_SIZE, blaming_damage, check_size, check_width, encoding_of
 
 _BYTES_PER_VALUE = 8
+_DECLARATION = re.compile(r"""\A<\?xml(?:[^>]*encoding=["'](?P<encoding>[\w.-]+))?[^>]*>""")
 _NAMED_ORIGINS = {"MJD-origin": 2_400_000.5, "JD-origin": 0.0}
 
 
@@ -19,6 +21,7 @@ def votable_parts(stream: IO[bytes]) -> Iterator[Part]:
 
     census = _Census()
     with blaming_damage("VOTable"):
+        stream = _in_utf8(stream)
         census.take(stream)
     if census.has_links:
         raise ValueError("the VOTable refers to data outside itself; download it with its rows")
@@ -30,6 +33,19 @@ def votable_parts(stream: IO[bytes]) -> Iterator[Part]:
         document = votable.parse(stream, verify="ignore")
         for number, table in enumerate(document.iter_tables()):
             yield Part(number, table.name or table.ID or "", partial(_tabulate, table, census))
+
+
+def _in_utf8(stream: IO[bytes]) -> IO[bytes]:
+    """The XML parser knows few of the encodings that a document may declare."""
+    content = stream.read()
+    declared = _DECLARATION.match(content[:200].decode("latin-1"))
+    encoding = declared and declared["encoding"]
+    if not encoding or encoding.casefold().startswith("utf"):
+        encoding = encoding_of(content[:SAMPLE_SIZE])
+    text = _DECLARATION.sub(
+        "", content.decode(encoding, errors="replace").lstrip("\ufeff \r\n"), count=1
+    )
+    return io.BytesIO(b'<?xml version="1.0" encoding="utf-8"?>' + text.encode(errors="replace"))
 
 
 class _Census:
