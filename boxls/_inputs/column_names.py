@@ -45,7 +45,7 @@ _TIME_UNITS = {
 _ERROR_WORDS = ("err", "error", "errors", "unc", "uncert", "uncertainty", "sigma", "sig", "e")
 _BARE_ERRORS = ("err", "error", "errors", "unc", "uncert", "uncertainty", "sigma", "dy", "yerr")
 
-_BRACKETED = re.compile(r"\(.*?\)|\[.*?\]")
+_BRACKETED = re.compile(r"\(.{0,80}?\)|\[.{0,80}?\]")
 _OFFSET = re.compile(r"[-\N{MINUS SIGN}\N{EN DASH}]\s*[\d.,]+\s*$")
 _QUANTITY = re.compile("flux|magnitude|mag")
 _MAGNITUDE = re.compile(r"(?<!i)mag(?!n)|magnitude")  # But not "image" or "magnification".
@@ -54,7 +54,7 @@ _NOT_THE_STAR = re.compile(
     r"lim|\dsig|zp|zero|sky|bkg|backg|model|resid|flag"
     r"|\b(bg|upper|ul|depth|comp|check|ref|cat|catalog|fit|trend|rms|std|snr)\b|^[ck]mag$|^l "
 )
-_MOST_RIVALS = 100  # Matching errors to signals takes quadratic time.
+_MOST_RIVALS = 20  # Matching errors to signals takes quadratic time.
 
 
 def time_names(names: Sequence[str]) -> list[str]:

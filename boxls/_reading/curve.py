@@ -6,7 +6,7 @@ from typing import Any
 
 import astropy.units as u
 import numpy as np
-from astropy.table import Column
+from astropy.table import Column, Table
 from astropy.time import Time
 
 from .._inputs.column_names import find_named
@@ -127,12 +127,12 @@ def _labels(raw: RawTable, product: Product, rows: Rows) -> Labels:
 
 
 def _take_others(raw: RawTable, rows: Rows) -> dict[str, Any]:
-    """Move the columns out one by one, so that the table is never held twice."""
-    others = {}
-    for name in raw.table.colnames:
-        unit = raw.unit(name) if raw.is_numeric(name) else None
-        others[name] = column = raw.table[name][rows]
+    """Replace the columns one by one, so that the table is never held twice."""
+    others = dict(raw.table.columns)
+    units = {name: raw.unit(name) if raw.is_numeric(name) else None for name in others}
+    raw.table = Table()
+    for name, unit in units.items():
+        others[name] = column = others[name][rows]
         if isinstance(column, Column):
             column.unit = unit
-        raw.table.remove_column(name)
     return others

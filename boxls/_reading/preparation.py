@@ -23,6 +23,9 @@ from .brightness import is_surely_flux
 # Clipping more than this share may have removed transits that were taken the wrong way up.
 MANY_CLIPPED = 0.005
 
+# An outlier or a flare stands out from the points within this many days of it.
+OUTLIER_REACH = 0.5
+
 # The steps into and out of a transit are alike, for a skew of 0. A flare's sudden rise gives 1.
 FLARE_SKEW = 0.5
 
@@ -62,7 +65,7 @@ def prepare(
         band, camera or observer is a segment too.
     clip : float or None, optional
         Drop points that are brighter than the trend by this many times the scatter. Faint points
-        are never dropped.
+        are never dropped, nor are those of a slow brightening.
 
     Returns
     -------
@@ -103,7 +106,8 @@ def prepare(
     if clip is not None:
         excess = (-flat if units.magnitudes else flat) / (1 if error is None else error)
         for part in parts:
-            keep[part] = excess[part] <= positive(clip, "clip") * robust_scatter(excess[part])
+            limit = positive(clip, "clip") * robust_scatter(excess[part])
+            keep[part] = ~_bright_outliers(curve.time[part], excess[part], limit)
         if not curve.states_kind and _may_be_magnitudes(signal, excess, ~keep):
             warn(
                 f"{(~keep).sum()} of {keep.size} points were clipped as too bright, which is more "
@@ -168,6 +172,18 @@ def _labels(t: Any, segments: Any, curve: LightCurve) -> Labels:
             raise ValueError(f"segments={segments!r} is not among the columns {names}")
         segments = table[name]
     return curve.labels | {"segment": as_labels(per_row(segments, "segments", curve))}
+
+
+def _bright_outliers(time: Floats, excess: Floats, limit: float) -> Mask:
+    """The points above the limit, except where the star itself has brightened nearly as much."""
+    outliers = excess > limit
+    suspects = np.flatnonzero(outliers)
+    starts, ends = np.searchsorted(time, time[suspects] + [[-OUTLIER_REACH], [OUTLIER_REACH]])
+    starts = np.minimum(starts, suspects - MIN_POINTS_PER_WINDOW // 2).clip(min=0)
+    ends = np.maximum(ends, suspects + MIN_POINTS_PER_WINDOW // 2 + 1)
+    for point, start, end in zip(suspects, starts, ends, strict=True):
+        outliers[point] = np.median(excess[start:end]) < limit / 2
+    return outliers
 
 
 def _may_be_magnitudes(signal: Floats, excess: Floats, clipped: Mask) -> bool:

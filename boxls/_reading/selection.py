@@ -105,8 +105,9 @@ def select_columns(raw: RawTable, request: Request, product: Product) -> Selecti
 
 
 def _time_names(raw: RawTable, product: Product) -> list[str]:
+    """Best first. astropy and lightkurve save the one in use as ``time``."""
     names = raw.table.colnames
-    found = find_all((clock.name for clock in product.clocks), names)
+    found = find_all(["time", *(clock.name for clock in product.clocks)], names)
     found += column_names.time_names(names)
     found += [
         name for name in names if is_declared_time(raw, name) or isinstance(raw.table[name], Time)

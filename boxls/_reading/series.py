@@ -14,6 +14,10 @@ from .._inputs.units import has_zero_point, join_times
 from .brightness import Brightness
 from .curve import Curve
 
+# The constructor copies the times, which are much of a narrow table. Adding columns to an empty
+# series does not, but takes a time that grows as the square of their number.
+_FEW_COLUMNS = 20
+
 
 def build_series(curves: list[Curve]) -> TimeSeries:
     """One file's curve with its other columns, or several joined."""
@@ -30,8 +34,10 @@ def build_series(curves: list[Curve]) -> TimeSeries:
             name: column[order] for name, column in _standard_columns(curves, brightness).items()
         }
     meta = _provenance(curves, time, brightness, levelling)
+    if len(columns) > _FEW_COLUMNS:
+        return TimeSeries(data={"time": time, **columns}, meta=meta, copy=False)
     series = TimeSeries(meta=meta)
-    series.add_column(time, name="time", copy=False)  # The constructor would copy it.
+    series.add_column(time, name="time", copy=False)
     series.add_columns(list(columns.values()), names=list(columns), copy=False)
     return series
 
@@ -86,7 +92,8 @@ def _other_columns(curve: Curve, standard: list[str]) -> dict[str, Any]:
         if name in curve.labels and name != "segment":
             continue
         while (
-            name in ("time", *standard, *others)
+            name in ("time", *standard)
+            or name in others
             or find_signal([name, signal]) != signal
             or find_error([name, *standard], signal) == name
         ):

@@ -110,3 +110,9 @@ def test_difference_flux_in_two_bands_is_not_divided():
     band = np.where(np.arange(T.size) % 3, "o", "c")
     table = Table({"t": T, "flux": np.where(band == "o", 50, -3) + NOISE, "band": band})
     assert_allclose(prepare(table, clip=None)["flux"], NOISE, atol=2e-4)
+
+
+def test_a_slow_brightening_is_not_clipped():
+    y = 1 + np.clip(NOISE, -3e-3, 3e-3) + 0.05 * np.exp(-(((T - 10) / 0.6) ** 2))
+    y[100] += 0.02
+    assert_allclose(prepare(T, y).time.jd, np.delete(T, 100), atol=1e-9)

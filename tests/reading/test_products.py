@@ -294,3 +294,12 @@ def test_each_file_keeps_its_own_exposure(tmp_path):
         Table({"TIME": times, "FLUX": [1, 1]}, meta=meta).write(tmp_path / name, format="fits")
     exposure = read([tmp_path / name for name in "abc"])["exposure"]
     assert_allclose(exposure.to_value(u.s), [120, 120, 1800, 1800, np.nan, np.nan])
+
+
+@pytest.mark.parametrize("product", ["ZTF", "CHEOPS", "Pan-STARRS", "TGLC"])
+def test_a_saved_series_is_read_as_it_was(save, tmp_path, product):
+    series = read(save("\n".join(LAYOUTS[product][:3])))
+    series.write(tmp_path / "saved.ecsv")
+    again = read(tmp_path / "saved.ecsv")
+    assert abs(again.time - series.time) < 1e-4 * u.s
+    assert again[again.colnames[1]] == series[series.colnames[1]]

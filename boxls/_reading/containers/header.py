@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 from ..._inputs.column_names import find_error, find_signal, find_time
 from ..products import is_product_header
 from .cells import is_value
-from .content import MOST_COLUMNS
+from .content import LONGEST_LINE, MOST_COLUMNS
 from .rows import DELIMITERS, WHITESPACE, Layout, Line, split
 
 _LEAD_IN = re.compile(r"^\s*(columns?|fields|format)\s*[:=]", re.IGNORECASE)
 # A name keeps its offset and its unit, as in "BJD - 2457000 (d)".
-_SPACED_NAME = re.compile(r"\S+(?: ?- ?\d[\d.]*)?(?: +(?:\(.*?\)|\[.*?\]))?")
+_SPACED_NAME = re.compile(r"\S+(?: ?- ?\d[\d.]*)?(?: +(?:\(.{0,80}?\)|\[.{0,80}?\]))?")
 _DATE_THEN_TIME = re.compile(r"\b(date)\s+(time)\b", re.IGNORECASE)
 _NUMBERED_NAME = re.compile(r"\s*(?:col(?:umn)?\.?\s*)?(\d+)[\s:.)=-]+([^\W\d]\S*)(.*)", re.I)
 _PROSE = {"=", ":", "and", "are", "for", "from", "in", "is", "of", "the", "versus", "vs", "with"}
@@ -43,6 +43,8 @@ def find_header(layout: Layout) -> Header:
     """The line that best names the columns, or a list of them in the comments."""
     width = len(layout.sample[0])
     lines = layout.preamble[-_LINES_SEARCHED:]
+    while sum(len(line.text) for line in lines) > LONGEST_LINE and len(lines) > 1:
+        del lines[0]
     options = [
         (line, names)
         for line in lines

@@ -17,7 +17,7 @@ DELIMITERS = (";", "\t", ",", "|", WHITESPACE)
 
 # A spreadsheet's #N/A or #DIV/0! is a cell, not a comment.
 _COMMENT_MARK = re.compile(r"\s*(#(?!N/A|[A-Z/0]+!)|[%!\\]|//|```)[#%! ]*")
-_TRAILING_COMMENT = re.compile(r'(?<=\s)#(?!N/A|[A-Z/0]+!)[^"]*$')
+_TRAILING_COMMENT = re.compile(r"(?<=\s)#(?!N/A|[A-Z/0]+!)")
 _BLANK = re.compile(r'[\s,;|"\x1a]*|[\s|+:]*[-=]{3}[-=\s|+:]*')
 _OPEN_QUOTE = re.compile(r'(^|[,;\t])"[^"]*$')
 _WORD = re.compile(rf'"([^"]*)"|({DATE}(?: {CLOCK})?\S*|\S+)')
@@ -76,7 +76,7 @@ def lines_of(first_number: int, text: str) -> Iterator[Line]:
             line = line[mark.end() :]
         elif line.count('"') % 2 and _OPEN_QUOTE.search(line):
             line = _take_rest_of_cell(lines, index)
-        elif "#" in line and (comment := _TRAILING_COMMENT.search(line)):
+        elif "#" in line and (comment := _TRAILING_COMMENT.search(line, line.rfind('"') + 1)):
             line = line[: comment.start()].rstrip()
         if not _BLANK.fullmatch(line):
             yield Line(first_number + index, line, bool(mark))
