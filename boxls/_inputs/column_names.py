@@ -51,9 +51,10 @@ _QUANTITY = re.compile("flux|magnitude|mag")
 _MAGNITUDE = re.compile(r"(?<!i)mag(?!n)|magnitude")  # But not "image" or "magnification".
 # Limits, zero points, the sky, comparison stars and models have names like the star's own.
 _NOT_THE_STAR = re.compile(
-    r"lim|\dsig|zp|zero|sky|bkg|backg|model|resid|flag"
+    r"(?<!pre)lim|\dsig|zp|zero|sky|bkg|backg|model|resid|flag"
     r"|\b(bg|upper|ul|depth|comp|check|ref|cat|catalog|fit|trend|rms|std|snr)\b|^[ck]mag$|^l "
 )
+_CORRECTED = re.compile(r"sub|minus|corr|\bno ?(sky|bkg|backg)")  # As in "sky_subtracted_flux".
 _MOST_RIVALS = 20  # Matching errors to signals takes quadratic time.
 
 
@@ -83,7 +84,7 @@ def signal_names(names: Sequence[str]) -> list[str]:
         name
         for name in names
         if (is_flux_name(name) or is_magnitude_name(name))
-        and not (name in usual or _is_error_name(name) or _NOT_THE_STAR.search(_words(name)))
+        and not (name in usual or _is_error_name(name) or _is_not_the_star(name))
     ]
     errors = {find_error(names, name) for name in usual + alike[:_MOST_RIVALS]}
     if found := usual + [name for name in alike if name not in errors]:
@@ -110,7 +111,7 @@ def find_error(names: Sequence[str], signal: str) -> str | None:
 
     # A name such as "error" may belong to any other measurement in the table.
     rivals = [name for name in others if is_flux_name(name) or is_magnitude_name(name)]
-    if any(not _is_error_name(name) for name in rivals):
+    if not all(_is_error_name(name) or _is_not_the_star(name) for name in rivals):
         following = names[list(names).index(signal) + 1 :][:1] if signal in names else []
         return _first_of(_BARE_ERRORS, following)
     kind = "mag" if is_magnitude_name(signal) else "flux"
@@ -131,6 +132,10 @@ def is_flux_name(name: str) -> bool:
 def find_named(names: Sequence[str], wanted: str) -> str | None:
     """The column called ``wanted``, exactly if there is one and loosely otherwise."""
     return wanted if wanted in names else _first_of([wanted], names)
+
+
+def _is_not_the_star(name: str) -> bool:
+    return bool(_NOT_THE_STAR.search(_words(name))) and not _CORRECTED.search(_words(name))
 
 
 def _is_error_name(name: str) -> bool:

@@ -10,6 +10,7 @@ from astropy.timeseries import TimeSeries
 from .._inputs import joining
 from .._inputs.column_names import find_error, find_signal
 from .._inputs.exposure import as_column
+from .._inputs.groups import as_labels
 from .._inputs.units import has_zero_point, join_times
 from .brightness import Brightness
 from .curve import Curve
@@ -89,7 +90,8 @@ def _other_columns(curve: Curve, standard: list[str]) -> dict[str, Any]:
     signal = standard[0]
     others: dict[str, Any] = {}
     for name, column in curve.others.items():
-        if name in curve.labels and name != "segment":
+        label = None if name == "segment" else curve.labels.get(name)
+        if label is not None and np.array_equal(label, as_labels(column)):
             continue
         while (
             name in ("time", *standard)

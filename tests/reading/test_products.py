@@ -303,3 +303,22 @@ def test_a_saved_series_is_read_as_it_was(save, tmp_path, product):
     again = read(tmp_path / "saved.ecsv")
     assert abs(again.time - series.time) < 1e-4 * u.s
     assert again[again.colnames[1]] == series[series.colnames[1]]
+
+
+def test_k2sff_text(save):
+    series = read(save("BJD - 2454833, Corrected Flux\n2000.5, 1.002,\n2000.6, 0.998,\n"))
+    assert (series.time.jd[0], series["flux"][0]) == (2456833.5, 1.002)
+
+
+def test_comparison_stars_do_not_hide_the_errors(save):
+    text = "#TYPE=EXTENDED\n#NAME,DATE,MAG,MERR,FILT,CMAG,KMAG\nTT Cnc,2460425.3,11,0.01,V,19,18\n"
+    series = read(save(text))
+    assert (series["mag"].value[0], series["mag_err"].value[0], series["band"][0]) == (
+        11,
+        0.01,
+        "V",
+    )
+
+
+def test_a_flux_with_its_sky_taken_off_is_the_star(save):
+    assert read(save("t,sky_flux,sky_subtracted_flux\n1,50,600\n"))["flux"][0] == 600

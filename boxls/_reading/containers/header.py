@@ -41,7 +41,9 @@ class Header:
 
 def find_header(layout: Layout) -> Header:
     """The line that best names the columns, or a list of them in the comments."""
-    width = len(layout.sample[0])
+    width = len(layout.typical)
+    if not any(row[-1] for row in layout.sample):  # Each row ends in a delimiter.
+        width -= 1
     lines = layout.preamble[-_LINES_SEARCHED:]
     while sum(len(line.text) for line in lines) > LONGEST_LINE and len(lines) > 1:
         del lines[0]
