@@ -8,13 +8,14 @@
 enum { N_BINS = 640, N_CHILDREN = 5, REPEATS = 2000, ROUNDS = 200 };
 
 #ifdef __AVX512F__
-typedef float Vector VECTOR_OF(64);
+#define VECTOR_BYTES 64
 #else
-typedef float Vector VECTOR_OF(32);
+#define VECTOR_BYTES 32
 #endif
-enum { VECTORS_PER_BLOCK = BLOCK * sizeof(Bin) / sizeof(Vector) };
+typedef float Floats VECTOR_OF(VECTOR_BYTES);
+typedef Word Words VECTOR_OF(VECTOR_BYTES);
 
-static _Alignas(64) Bin profiles[N_CHILDREN + 1][N_BINS + BLOCK], pairs[N_BINS];
+static _Alignas(64) Word profiles[N_CHILDREN + 1][N_BINS + 2 * BLOCK], words[N_BINS];
 static _Alignas(64) float s[N_BINS + BLOCK], r[N_BINS + BLOCK], quotients[N_BINS];
 static double times[N_BINS];
 static int bins[N_BINS];
@@ -22,42 +23,43 @@ static const Loops *loops;
 
 static void merge(void)
 {
-    const Bin *children[] = {profiles[1], profiles[2], profiles[3], profiles[4], profiles[5]};
-    loops->merge(profiles[0], N_BINS, children, (int[]){3, 130, 257, 411, 600}, N_CHILDREN);
+    static const Parts parts = {N_CHILDREN,
+                                {profiles[1], profiles[2], profiles[3], profiles[4], profiles[5]},
+                                {3, 130, 257, 411, 600}};
+    loops->merge_words(profiles[0], N_BINS, &parts);
 }
 
 static void aligned_sums(void)
 {
-    Vector sums[VECTORS_PER_BLOCK] = {{0}};
-    for (int child = 1; child <= N_CHILDREN; child++)
-        for (int first = 0; first < N_BINS; first += BLOCK)
-            for (int i = 0; i < VECTORS_PER_BLOCK; i++)
-                sums[i] += ((const Vector *)&profiles[child][first])[i];
-    memcpy(profiles[0], sums, sizeof sums);
+    for (int first = 0; first < N_BINS; first += sizeof(Words) / sizeof(Word)) {
+        Words sum = {0};
+        for (int child = 1; child <= N_CHILDREN; child++)
+            sum += *(const Words *)&profiles[child][first];
+        *(Words *)&profiles[0][first] = sum;
+    }
 }
 
 static void fold(void)
 {
-    loops->fold(profiles[0], N_BINS, times, pairs, N_BINS, 0, 0.77);
+    loops->fold_words(profiles[0], N_BINS, times, words, N_BINS, 0, 0.77);
 }
 
 static void scattered_sums(void)
 {
-    for (int i = 0; i < N_BINS; i++) {
-        Bin *bin = &profiles[0][bins[i]];
-        *bin = (Bin){bin->s + pairs[i].s, bin->r + pairs[i].r};
-    }
+    UNROLL(8)
+    for (int i = 0; i < N_BINS; i++)
+        profiles[0][bins[i]] += words[i];
 }
 
 static void scan(void)
 {
-    loops->scan(s, r, N_BINS, true, (Rules){1e-3f, 0});
+    loops->scan(s, r, N_BINS, true, true, (Rules){1e-3f, 0});
 }
 
 static void divisions(void)
 {
-    for (int i = 0; i < N_BINS; i += sizeof(Vector) / sizeof(float))
-        *(Vector *)&quotients[i] = *(const Vector *)&s[i] / *(const Vector *)&r[i];
+    for (int i = 0; i < N_BINS; i += sizeof(Floats) / sizeof(float))
+        *(Floats *)&quotients[i] = *(const Floats *)&s[i] / *(const Floats *)&r[i];
 }
 
 static void print_nanoseconds(void (*volatile function)(void), int count)
@@ -81,7 +83,7 @@ int main(void)
     for (int i = 0; i < N_BINS; i++) {
         times[i] = rand() / 1e6;
         bins[i] = rand() % N_BINS;
-        pairs[i] = (Bin){1, 1};
+        words[i] = word_of(1, 1);
     }
     print_nanoseconds(merge, N_BINS * N_CHILDREN);
     print_nanoseconds(aligned_sums, N_BINS * N_CHILDREN);

@@ -77,6 +77,9 @@ def gerbls_bls(t, y, dy, frequency):
     return np.sqrt(np.abs(gerbls.pyBLSAnalyzer(model).dchi2))
 
 
+BOX_SEARCHES = {"astropy": astropy_bls, "cuperiod": cuperiod_bls, "GERBLS": gerbls_bls}
+
+
 def tls(t, y, dy, frequency):
     """transitleastsquares on its own grid; returns its whole result."""
     from transitleastsquares import transitleastsquares

@@ -11,7 +11,7 @@ import numpy as np
 import peers
 from matplotlib.figure import Figure
 from report import best_times, save_figure, use_one_thread, write_table, write_text
-from sensitivity import default_grid
+from spectra import default_grid
 from workloads import MINUTE, error_bars, kepler, white_noise
 
 from boxls import BoxFitLS

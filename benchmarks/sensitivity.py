@@ -1,10 +1,12 @@
 """The share of a noise-free box's true S/N that a search keeps.
 
-As a script it looks for boxls's rare worst cases. About 4 minutes.
+As a script it compares boxls with its peers, and looks for its rare worst cases. About 5 minutes.
 """
 
 import numpy as np
+import peers
 from report import use_one_thread, write_table
+from spectra import default_grid
 from workloads import PERIODS, noise_free_box, random_period, solar_duty_cycle
 
 from boxls import BoxFitLS
@@ -14,10 +16,10 @@ TRUE_SNR = 100
 # Only the frequencies about the true one are searched, which can only understate the peak.
 NEIGHBOURS = 12
 
+N_CASES = 100
 
-def default_grid(name, t):
-    shortest, longest = PERIODS[name]
-    return BoxFitLS(t, t).autofrequency(minimum_period=shortest, maximum_period=longest)
+# Durations as multiples of a central transit across the Sun.
+TYPICAL, SHORT = 1, 0.3
 
 
 def boxls_snr(t, y, dy, frequency):
@@ -41,12 +43,28 @@ def shares_kept(searches, name, solar_durations, n_cases):
     return dict(zip(searches, np.transpose(shares), strict=True))
 
 
-if __name__ == "__main__":
-    use_one_thread()
+def sensitivity_table():
+    searches = {"boxls": boxls_snr, **peers.BOX_SEARCHES}
+    rows = []
+    for length in (TYPICAL, SHORT):
+        shares = [shares_kept(searches, name, length, N_CASES) for name in PERIODS]
+        for code in searches:
+            cells = [f"{each[code].mean():.3f} ({each[code].min():.2f})" for each in shares]
+            rows.append([f"{length} x solar", code, *cells])
+    write_table("sensitivity", ["duration", "code", *PERIODS], rows)
+
+
+def worst_cases_table():
     dense = ("tess", "kepler", "gap", "ground")
-    kept = [shares_kept({"boxls": boxls_snr}, name, 0.3, 3000)["boxls"] for name in dense]
+    kept = [shares_kept({"boxls": boxls_snr}, name, SHORT, 3000)["boxls"] for name in dense]
     rows = [
         ["worst share", *(f"{each.min():.3f}" for each in kept)],
         ["cases below 0.85", *(np.sum(each < 0.85) for each in kept)],
     ]
     write_table("worst_cases", ["workload", *dense], rows)
+
+
+if __name__ == "__main__":
+    use_one_thread()
+    sensitivity_table()
+    worst_cases_table()

@@ -1,10 +1,14 @@
-"""boxls beside its peers on the five workloads: time, and sensitivity. About 20 minutes."""
+"""boxls beside its peers on the five workloads: time, and S/N kept. Under 4 minutes."""
 
 import argparse
+from contextlib import nullcontext
 from functools import partial
 
 import numpy as np
 import peers
+import spectra
+from peers import BOX_SEARCHES
+from release import Release
 from report import (
     best_times,
     describe_machine,
@@ -14,17 +18,15 @@ from report import (
     write_table,
     write_text,
 )
-from sensitivity import TRUE_SNR, boxls_snr, default_grid, shares_kept
-from workloads import PERIODS, noise_free_box, solar_duty_cycle, white_noise
+from sensitivity import N_CASES, SHORT, TRUE_SNR, boxls_snr, shares_kept
+from workloads import PERIODS, noise_free_box, solar_duty_cycle
 
 import boxls
 from boxls._periodogram.kernel._native import instruction_sets
 
-PEERS = {"astropy": peers.astropy_bls, "cuperiod": peers.cuperiod_bls, "GERBLS": peers.gerbls_bls}
-
 # These take the same time at each frequency whatever the others are, so a sample is scaled up.
 # It takes about as long as boxls does, because a shorter run more often finds the machine quiet.
-SAMPLED, SAMPLE_STEP = ("astropy", "cuperiod"), 100
+SAMPLED, SAMPLE_STEP = ("astropy", "cuperiod"), 200
 
 
 def on_two_threads(function):
@@ -32,72 +34,77 @@ def on_two_threads(function):
         function()
 
 
-def time_workload(name, rounds):
+def time_workload(name, rounds, release):
     """Seconds for the whole grid, by each code."""
-    t, y, dy = white_noise(name, np.random.default_rng(0))
-    grid = default_grid(name, t)
+    (t, y, dy), _, grid = spectra.workload(name)
     sample = grid[:: min(SAMPLE_STEP, grid.size // 500)]
-    bls = boxls.BoxFitLS(t, y, dy)
 
-    runs = {"boxls": partial(bls.power, grid)}
+    runs = {"boxls": partial(spectra.compute, name)}
     runs["two threads"] = partial(on_two_threads, runs["boxls"])
     for variant in instruction_sets()[1:]:
-        runs[variant] = partial(bls.power, grid, method_kwds={"instruction_set": variant})
-    for peer, search in PEERS.items():
+        runs[variant] = partial(spectra.compute, name, method_kwds={"instruction_set": variant})
+    for peer, search in BOX_SEARCHES.items():
         search(t, y, dy, grid[-50:])  # Imports and compilation are not timed.
         runs[peer] = partial(search, t, y, dy, sample if peer in SAMPLED else grid)
+    # The release times itself, which leaves out the messages between the two processes.
+    releases = []
+    if release:
+        runs["release"] = lambda: releases.append(release.run("spectra", "compute", name)[1])
 
     # GERBLS cannot be sampled and takes up to a minute, so on long grids it runs once.
     once = {"GERBLS": seconds(runs.pop("GERBLS"))} if grid.size > 100_000 else {}
-    times = best_times(runs, rounds if once else 3 * rounds) | once
+    times = best_times(runs, rounds if once else 5 * rounds) | once
+    if release:
+        times["release"] = min(releases)
     for peer in SAMPLED:
         times[peer] *= grid.size / sample.size
     return t.size, grid.size, times
 
 
-def speed_tables(names, rounds):
-    measured = {name: time_workload(name, rounds) for name in names}
+def speed_table(names, rounds, release):
+    measured = {name: time_workload(name, rounds, release) for name in names}
     times = {name: result[2] for name, result in measured.items()}
 
     def ratios(slower, faster, style):
         values = [each[slower] / each[faster] for each in times.values()]
         return [format(value, style) for value in (*values, geometric_mean(values))]
 
+    searches = {"boxls": boxls_snr, "GERBLS": peers.gerbls_bls}
+    shares = [shares_kept(searches, name, SHORT, N_CASES) for name in names]
+
+    def time_row(code):
+        return [f"{code} (s)", *(f"{each[code]:.3g}" for each in times.values()), ""]
+
+    def kept_row(code):
+        return [
+            f"{code}, S/N kept of short boxes",
+            *(f"{each[code].mean():.3f}" for each in shares),
+            "",
+        ]
+
+    rivals = [*BOX_SEARCHES, "release"] if release else BOX_SEARCHES
     rows = [
         ["points", *(f"{result[0]:,}" for result in measured.values()), ""],
         ["frequencies", *(f"{result[1]:,}" for result in measured.values()), ""],
-        *(
-            [f"{code} (s)", *(f"{each[code]:.3g}" for each in times.values()), ""]
-            for code in ("boxls", *PEERS)
-        ),
-        *([f"**{peer} / boxls**", *ratios(peer, "boxls", ".0f")] for peer in PEERS),
+        *(row(code) for code in searches for row in (time_row, kept_row)),
+        *(time_row(code) for code in rivals if code not in searches),
+        *([f"**{peer} / boxls**", *ratios(peer, "boxls", ".3g")] for peer in rivals),
         ["one thread / two", *ratios("boxls", "two threads", ".2f")],
     ]
     for variant in instruction_sets()[1:]:
         rows.append([f"{variant} / {instruction_sets()[0]}", *ratios(variant, "boxls", ".2f")])
     if "portable" in instruction_sets()[1:]:
         for each in times.values():
-            each["best peer"] = min(each[peer] for peer in PEERS)
+            each["best peer"] = min(each[peer] for peer in BOX_SEARCHES)
         rows.append(["quickest peer / portable", *ratios("best peer", "portable", ".1f")])
     write_table("speed", ["workload", *names, "geometric mean"], rows)
-
-
-def sensitivity_table(names, n_cases):
-    searches = {"boxls": boxls_snr, **PEERS}
-    rows = []
-    for length in (1, 0.3):
-        shares = [shares_kept(searches, name, length, n_cases) for name in names]
-        for code in searches:
-            cells = [f"{each[code].mean():.3f} ({each[code].min():.2f})" for each in shares]
-            rows.append([f"{length} x solar", code, *cells])
-    write_table("sensitivity", ["duration", "code", *names], rows)
 
 
 def tls_note():
     rng, period = np.random.default_rng(0), 3.7
     t, y, dy = noise_free_box("tess", rng, period, solar_duty_cycle(period), TRUE_SNR)
     y += dy * rng.normal(size=t.size)
-    grid = default_grid("tess", t)
+    grid = spectra.default_grid("tess", t)
     peers.tls(t, y, dy, grid[1000:1400])
     found = []
     time = seconds(lambda: found.append(peers.tls(t, y, dy, grid)))
@@ -115,14 +122,16 @@ def tls_note():
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rounds", type=int, default=12)
-    parser.add_argument("--cases", type=int, default=100)
+    parser.add_argument("--rounds", type=int, default=4)
+    parser.add_argument(
+        "--release", metavar="FOLDER", help="also time the boxls that is installed in this folder"
+    )
     options = parser.parse_args()
     use_one_thread()
     write_text(
         "machine",
         describe_machine(["numpy", "astropy", "cuperiod", "gerbls", "transitleastsquares"]),
     )
-    speed_tables(list(PERIODS), options.rounds)
-    sensitivity_table(list(PERIODS), options.cases)
+    with Release(options.release) if options.release else nullcontext() as release:
+        speed_table(list(PERIODS), options.rounds, release)
     tls_note()

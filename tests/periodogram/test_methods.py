@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import boxls
 from boxls import BoxFitLS
-from boxls._periodogram.kernel._native import instruction_sets
+from boxls._periodogram.kernel._native import N_WIDTHS, instruction_sets, matched
 
 COMPILED = ["auto", "fast", "binned", "exact"]
 BOX_RANGES = [
@@ -190,6 +190,66 @@ def test_awkward_samplings_and_ranges(seed):
         assert ((power >= 0) & (power <= 1)).all()
     if n < 1000:
         assert_allclose(exact, bls.power(frequency, "standard", method="slow"), atol=1e-9)
+
+
+@pytest.mark.parametrize("instruction_set", instruction_sets())
+@pytest.mark.parametrize("each_night", [1, 3, 10, 30, 100])
+@pytest.mark.parametrize("n_nights", [40, 500, 2000])
+def test_crowded_bins_do_not_overflow(n_nights, each_night, instruction_set):
+    """At one cycle a day, the points crowd into 40 bins, and those of one are all far too low."""
+    rng = np.random.default_rng(n_nights)
+    slot = rng.integers(0, 40, n_nights * each_night)
+    t = np.arange(n_nights).repeat(each_night) + slot / 40
+    bls = BoxFitLS(t, 0.1 * rng.normal(size=t.size) - (slot == 17), min_points=0)
+    fast = bls.power(1.0, method="fast", method_kwds={"instruction_set": instruction_set})
+    assert fast == pytest.approx(bls.power(1.0, method="exact"), rel=0.01)
+
+
+@pytest.mark.parametrize("error", [2, 10, 100, 1e4])
+@pytest.mark.parametrize("n_light", [1, 20, 900])
+def test_rounding_keeps_light_points(n_light, error):
+    """The dip is seen only by points with large errors, at phases that have no others."""
+    rng = np.random.default_rng(n_light)
+    is_light = np.arange(1000) < n_light
+    phase = np.where(is_light, rng.uniform(0, 0.05, 1000), rng.uniform(0.2, 0.85, 1000))
+    dy = np.where(is_light, error, 1.0)
+    y = dy * (rng.normal(size=1000) - 20 * is_light)
+    bls = BoxFitLS(rng.integers(0, 50, 1000) + phase, y, dy, min_points=0)
+    assert bls.power(1.0, method="fast") == pytest.approx(bls.power(1.0, method="exact"), rel=0.03)
+
+
+def test_clumps_and_words_depend_on_no_other_frequency():
+    """With one duty cycle the bins stay the same, while clumps and formats come and go."""
+    t = np.arange(30_000) / 1440
+    bls = BoxFitLS(t, np.random.default_rng(0).normal(size=t.size), duty_cycle=(0.02, 0.1))
+    frequency = np.geomspace(0.003, 300, 60)
+    alone = [bls.power(value) for value in frequency]
+    assert_array_equal(bls.power(frequency), alone)
+    assert_array_equal(bls.power(frequency[::-1]), alone[::-1])
+
+
+@pytest.mark.parametrize("shortest", [0.0116, 0.0133, 0.016, 0.02, 0.025])
+def test_fast_reaches_the_longest_box(shortest):
+    """These ranges would have an odd number of the coarsest bins."""
+    t = np.arange(0, 20, 0.004)
+    bls = BoxFitLS(t, -1.0 * (t % 2 < 0.96), duty_cycle=(shortest, 0.5))
+    assert bls.power(0.5, method="fast") == pytest.approx(np.sqrt(0.48 * 0.52), rel=0.01)
+
+
+@pytest.mark.parametrize("n_points", [1500, 20_000, 200_000])
+@pytest.mark.parametrize("n_bins", [32, 224, 1024])
+def test_matched_pass_finds_the_box(n_points, n_bins):
+    t = np.linspace(0, 20, n_points)
+    width, middle = 12 / n_bins, 0.3
+    inside = np.abs(((t - 10) * 0.73 - middle + 0.5) % 1 - 0.5) < width / 2
+    pairs = (np.c_[inside, np.ones(n_points)] / n_points).astype(np.float32)
+    band = np.float32([n_bins, *(np.arange(N_WIDTHS) < 6), *np.zeros(N_WIDTHS)])
+    found = np.zeros(3, np.float32)
+    matched(t, pairs, 1e-6, np.array([0.73]), np.int32([0]), band, found, bytearray(1))
+    score, phase, duty_cycle = found
+    assert 0.75 < score / inside.mean() < 1.01  # The edges are only good to four bins.
+    assert phase == pytest.approx(middle, abs=4 / n_bins)
+    assert duty_cycle == pytest.approx(width, rel=0.34)
 
 
 def test_auto_sorts_when_bins_outnumber_points():
