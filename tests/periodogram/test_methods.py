@@ -193,14 +193,13 @@ def test_awkward_samplings_and_ranges(seed):
 
 
 @pytest.mark.parametrize("instruction_set", instruction_sets())
-@pytest.mark.parametrize("each_night", [1, 3, 10, 30, 100])
-@pytest.mark.parametrize("n_nights", [40, 500, 2000])
-def test_crowded_bins_do_not_overflow(n_nights, each_night, instruction_set):
+@pytest.mark.parametrize("repeats", [1, 4, 9])
+@pytest.mark.parametrize("n_days", [40, 90, 200, 300, 450, 700, 1500])
+def test_crowded_bins_do_not_overflow(n_days, repeats, instruction_set):
     """At one cycle a day, the points crowd into 40 bins, and those of one are all far too low."""
-    rng = np.random.default_rng(n_nights)
-    slot = rng.integers(0, 40, n_nights * each_night)
-    t = np.arange(n_nights).repeat(each_night) + slot / 40
-    bls = BoxFitLS(t, 0.1 * rng.normal(size=t.size) - (slot == 17), min_points=0)
+    slot = np.arange(40 * n_days).repeat(repeats)
+    noise = 0.01 * np.random.default_rng(0).normal(size=slot.size)
+    bls = BoxFitLS(slot / 40, noise - (slot % 40 == 17), duty_cycle=(0.005, 0.1))
     fast = bls.power(1.0, method="fast", method_kwds={"instruction_set": instruction_set})
     assert fast == pytest.approx(bls.power(1.0, method="exact"), rel=0.01)
 
@@ -216,6 +215,15 @@ def test_rounding_keeps_light_points(n_light, error):
     y = dy * (rng.normal(size=1000) - 20 * is_light)
     bls = BoxFitLS(rng.integers(0, 50, 1000) + phase, y, dy, min_points=0)
     assert bls.power(1.0, method="fast") == pytest.approx(bls.power(1.0, method="exact"), rel=0.03)
+
+
+@pytest.mark.parametrize("n_points", range(100, 120))
+def test_exactly_min_points_qualify_when_clumped(n_points):
+    """Three points at one time are far too low, and no others are near them."""
+    rng = np.random.default_rng(n_points)
+    t = np.append([0.0] * 3, rng.choice(np.linspace(0.3, 0.7, 40), n_points))
+    bls = BoxFitLS(t, -1.0 * (t == 0), min_points=3)
+    assert bls.power(1.0, method="fast") == pytest.approx(bls.power(1.0, method="exact"), rel=2e-3)
 
 
 def test_clumps_and_words_depend_on_no_other_frequency():
@@ -247,7 +255,7 @@ def test_matched_pass_finds_the_box(n_points, n_bins):
     found = np.zeros(3, np.float32)
     matched(t, pairs, 1e-6, np.array([0.73]), np.int32([0]), band, found, bytearray(1))
     score, phase, duty_cycle = found
-    assert 0.75 < score / inside.mean() < 1.01  # The edges are only good to four bins.
+    assert (10 / 12) ** 2 < score / inside.mean() < 1.01  # The box may be off by two bins.
     assert phase == pytest.approx(middle, abs=4 / n_bins)
     assert duty_cycle == pytest.approx(width, rel=0.34)
 

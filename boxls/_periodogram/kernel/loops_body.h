@@ -12,11 +12,12 @@
 LOOP(ALWAYS_INLINE void, coarsen_by)(float *restrict s, float *restrict r, int n_bins,
                                      const Parts *parts, Bin unit, int group)
 {
+    const int count = BLOCK / group;
     for (int first = 0; first < n_bins; first += BLOCK) {
         int32_t s_sum[BLOCK / 2], r_sum[BLOCK / 2];
-        sum_words(s_sum, r_sum, BLOCK / group, group, first, n_bins, parts);
-        UNROLL(1)
-        for (int i = 0; i < BLOCK / group; i++) {
+        sum_words(s_sum, r_sum, count, group, first, n_bins, parts);
+        UNROLL(1) /* Unrolled, the loop would not be vectorised. */
+        for (int i = 0; i < count; i++) {
             *s++ = (float)s_sum[i] * unit.s;
             *r++ = (float)r_sum[i] * unit.r;
         }

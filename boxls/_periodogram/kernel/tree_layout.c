@@ -83,7 +83,7 @@ static bool prepare_points(Tree *tree, double longest)
     free(tree->words.words);
     tree->words.words = NULL;
     return make_clumps(tree->series, longest, &tree->clumps) &&
-           round_to_words(&tree->clumps.series, &tree->words);
+           round_to_words(&tree->clumps.series, tree->series->size, &tree->words);
 }
 
 bool tree_lay_out(Tree *tree, double frequency, int n_bins)

@@ -24,7 +24,7 @@
 static const int LAGS[N_LAGS] = {1, 4, 32};
 
 /* Units for each 1 of signal and of weight. Returns false if a point would not fit a word. */
-static bool choose_scales(const Series *series, double *s_scale, double *r_scale)
+static bool choose_scales(const Series *series, double n_observed, double *s_scale, double *r_scale)
 {
     double squares = 0, total = 0, inverses = 0, count = (double)series->size;
     float lightest = INFINITY, heaviest = 0, largest = 0;
@@ -43,8 +43,9 @@ static bool choose_scales(const Series *series, double *s_scale, double *r_scale
     double light = count / inverses, finer = ceil(FEW_POINTS / count);
     double scale = fmax(UNITS_PER_WEIGHT * finer / light,
                         UNITS_PER_BOX / fmax(series->min_weight, lightest));
-    /* The weights then add up to a whole number, and equal ones stay equal. */
-    *r_scale = floor(scale * total / count + 0.5) * count / total;
+    /* The mean observation weighs a whole number, so that equal weights are not rounded at all,
+     * and a box of exactly the least weight still counts. */
+    *r_scale = fmax(floor(scale * total / n_observed + 0.5), 1) * n_observed / total;
     *s_scale = UNITS_PER_SIGMA * finer / sqrt(squares * light / total);
     return heaviest * *r_scale < WORD_LIMIT - 1 && largest * *s_scale < WORD_LIMIT - 1;
 }
@@ -101,11 +102,11 @@ static double closest_at(const Series *series, int lag)
     return fmin(fmin(least[0], least[1]), fmin(least[2], least[3]));
 }
 
-bool round_to_words(const Series *series, Words *words)
+bool round_to_words(const Series *series, ptrdiff_t n_observed, Words *words)
 {
     *words = (Words){0};
     double s_scale, r_scale;
-    if (!choose_scales(series, &s_scale, &r_scale))
+    if (!choose_scales(series, (double)n_observed, &s_scale, &r_scale))
         return true;
     words->words = malloc((size_t)series->size * sizeof(Word));
     if (!words->words)

@@ -16,8 +16,9 @@ typedef struct {
     double closest[N_LAGS];
 } Words;
 
-/* Returns false if memory runs out. The caller frees `words`. */
-bool round_to_words(const Series *series, Words *words);
+/* The series may be clumps, of n_observed points in all. Returns false if memory runs out.
+ * The caller frees `words`. */
+bool round_to_words(const Series *series, ptrdiff_t n_observed, Words *words);
 
 /* The most points that a stretch of time this long can hold. */
 double most_points_within(const Words *words, double duration);
