@@ -10,13 +10,14 @@ EPILOG = """\
 examples:
   boxls --demo
   boxls star.fits --figures plots
-  boxls quarter*.fits --join --detrend 1.5 --max-signals 6
+  boxls quarter*.fits --join --max-signals 6
   boxls @list.txt --store survey.db --output candidates.ecsv
+  boxls --store survey.db --report survey.html
 
 exit status:
   0  every star was searched, whether or not it has a candidate
   1  at least one star could not be searched
-  2  the options are wrong, or the results could not be written
+  2  the options are wrong, or a result or figure could not be written
   130  interrupted
 """
 
@@ -38,7 +39,7 @@ OPTION_NAMES = {
     "n_workers": "--workers",
     "duty_cycle": "--duty-cycle",
     "stellar_density": "--stellar-density",
-    "detrend it with boxls.prepare": "use --detrend",
+    "leave noise at 'auto'": "leave out --noise white",
 }
 _SPELLING = re.compile(r"(?<![\w/.-])(" + "|".join(map(re.escape, OPTION_NAMES)) + ")")
 
@@ -65,7 +66,7 @@ def build_parser() -> argparse.ArgumentParser:
         "files",
         nargs="*",
         metavar="FILE",
-        help="FITS, ECSV, IPAC, CSV or text; @LIST reads a name from each line",
+        help="FITS, text, VOTable, Parquet or xlsx; @LIST reads a name from each line",
     )
     add("--demo", action="store_true", help="search a simulated transit and save boxls-demo.png")
     add("--version", action="version", version=f"boxls {version('boxls')}")
@@ -94,7 +95,7 @@ def build_parser() -> argparse.ArgumentParser:
         help="larger values are brighter",
     )
     group.add_argument(
-        "--hdu", type=_name_or_number, help="the table of a FITS file, by name or number"
+        "--hdu", type=_name_or_number, help="which table or sheet of a file, by name or number"
     )
     group.add_argument("--join", action="store_true", help="the files are all of one star")
 
@@ -103,7 +104,7 @@ def build_parser() -> argparse.ArgumentParser:
         "--detrend",
         type=_positive,
         metavar="DAYS",
-        help="remove a sliding biweight this long (needs wotan)",
+        help="first remove a sliding biweight this long (needs wotan); the search does not need it",
     )
     add(
         "--segments",
@@ -129,6 +130,27 @@ def build_parser() -> argparse.ArgumentParser:
         metavar="P",
         help="highest false-alarm probability (default: 0.01)",
     )
+    add(
+        "--noise",
+        choices=("auto", "white"),
+        default="auto",
+        help="learn each star's own variations (the default), or assume that it has none",
+    )
+    add(
+        "--exposure",
+        type=float,
+        metavar="MINUTES",
+        help="the length of one exposure (default: from the data); 0 is instantaneous",
+    )
+    add(
+        "--known",
+        type=float,
+        nargs=3,
+        action="append",
+        metavar=("PERIOD", "EPOCH", "DURATION"),
+        help="leave out these transits: days, a mid-transit time as the results give it, and "
+        "hours; may be repeated",
+    )
     add = group.add_mutually_exclusive_group().add_argument
     pair: dict[str, Any] = {"type": _positive, "nargs": 2, "metavar": ("MIN", "MAX")}
     add("--duty-cycle", **pair, help="box lengths, as fractions of the period")
@@ -148,13 +170,15 @@ def build_parser() -> argparse.ArgumentParser:
         metavar="TABLE",
         help="write the full table: .ecsv, .csv or .fits",
     )
-    add("--overwrite", action="store_true", help="replace that table if it exists")
+    add("--single-events", type=Path, metavar="TABLE", help="write the lone transits, likewise")
+    add("--report", type=Path, metavar="FILE", help="write an HTML page to look through")
+    add("--overwrite", action="store_true", help="replace those files if they exist")
     add("--figures", type=Path, metavar="FOLDER", help="save a summary figure of each star")
     add(
         "--store",
         type=Path,
         metavar="FILE",
-        help="keep results here as they arrive, and resume from it",
+        help="keep results here as they arrive, and resume from it; with no FILE, only read it",
     )
 
     add = parser.add_argument_group("running").add_argument

@@ -21,15 +21,21 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         given = sys.argv[1:] if arguments is None else arguments
         options = parser.parse_intermixed_args(expand_lists(given))
-        if options.demo == bool(options.files):
-            parser.error("give one or more files, or --demo")
+        writes = options.output or options.single_events or options.report
+        if options.demo == bool(options.files) and (options.demo or not (options.store and writes)):
+            parser.error(
+                "give one or more files, or --demo, or a --store and what to write from it"
+            )
         if options.demo:
             from .demo import run_demo
 
             show(run_demo(Path("boxls-demo.png")))
             return SUCCESS
-        from .searching import search_files
+        from .searching import export_store, search_files
 
+        if not options.files:
+            export_store(options)
+            return SUCCESS
         return SUCCESS if search_files(options) else STAR_FAILED
     except BrokenPipeError:  # As in "boxls ... | head", where a message would be a nuisance.
         return MISUSE

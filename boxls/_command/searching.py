@@ -4,20 +4,21 @@ import argparse
 import logging
 import warnings
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
-from pathlib import Path
+from contextlib import ExitStack, closing, contextmanager, nullcontext, suppress
 from typing import Any
 
 import astropy.units as u
 
 from .._runtime.warning import BoxlsWarning
+from .._survey.report import write_report
 from .._survey.running import Run
 from .._survey.settings import Settings
-from .._survey.store import open_store
-from .._survey.tables import signal_table
+from .._survey.store import Store, open_store
+from .._survey.tables import event_table, signal_table
 from .._survey.worker import Outcome
 from .options import in_option_words
-from .output import check_output, screen_lines, write_table
+from .output import check_outputs, write_table
+from .screen import screen_text
 from .terminal import show, tell
 
 CONNECT_SECONDS = 10
@@ -26,11 +27,7 @@ CONNECT_SECONDS = 10
 def search_files(options: argparse.Namespace) -> bool:
     """Whether every star was searched. What cannot be written raises, once the rest is."""
     settings = _settings(options)
-    if options.output:
-        check_output(options.output, options.overwrite)
-        kept = [*options.files, *filter(None, [options.store])]
-        if options.output.resolve() in (Path(path).resolve() for path in kept):
-            raise ValueError(f"--output would replace {options.output}, which this run needs")
+    check_outputs(options)
     stars = [options.files] if options.join else options.files
 
     with ExitStack() as stack:
@@ -45,20 +42,37 @@ def search_files(options: argparse.Namespace) -> bool:
             statuses.append(outcome.status)
         if n_skipped := len(stars) - len(statuses):
             tell(f"{n_skipped} stars were in the store already, and were skipped")
-        table = signal_table(store)
-
-    try:
-        if options.output:
-            write_table(table, options.output)
-    finally:  # The results are shown even if they cannot be saved.
-        try:
-            show("\n".join(screen_lines(table)))
-        except BrokenPipeError:
-            if not (options.output or options.store):
-                raise
+        _deliver(store, options)
     if run.n_lost_figures:
         raise OSError(f"{run.n_lost_figures} figures could not be saved")
     return "error" not in statuses
+
+
+def export_store(options: argparse.Namespace) -> None:
+    """Write out a store as it is, whatever its settings."""
+    check_outputs(options)
+    with open_store(options.store) as store:
+        _deliver(store, options)
+
+
+def _deliver(store: Store, options: argparse.Namespace) -> None:
+    """Each is tried, last to first, even if the one before could not be written."""
+    signals, events = signal_table(store), event_table(store)
+
+    def show_unless_closed() -> None:
+        is_saved = options.store or options.output or options.report
+        with suppress(BrokenPipeError) if is_saved else nullcontext():
+            show(screen_text(signals, events))
+
+    with ExitStack() as steps:
+        steps.callback(show_unless_closed)
+        if options.report:
+            title = options.store.name if options.store else options.report.stem
+            steps.callback(write_report, store, title, options.report)
+        if options.single_events:
+            steps.callback(write_table, events, options.single_events)
+        if options.output:
+            steps.callback(write_table, signals, options.output)
 
 
 def _settings(options: argparse.Namespace) -> Settings:
@@ -67,7 +81,7 @@ def _settings(options: argparse.Namespace) -> Settings:
 
     reading = ("time", "signal", "error", "magnitudes", "hdu")
     return Settings(
-        read={name: value for name in reading if (value := getattr(options, name)) is not None},
+        read={name: getattr(options, name) for name in reading},
         prepare={"window": in_units(options.detrend, u.day), "segments": options.segments},
         periodogram={
             "duty_cycle": options.duty_cycle,
@@ -79,6 +93,10 @@ def _settings(options: argparse.Namespace) -> Settings:
             "maximum_period": in_units(options.max_period, u.day),
             "max_signals": options.max_signals,
             "false_alarm_threshold": options.threshold,
+            "noise": options.noise,
+            "exposure": in_units(options.exposure, u.min),
+            "known": options.known
+            and [(period * u.day, epoch, hours * u.hour) for period, epoch, hours in options.known],
         },
     )
 

@@ -10,11 +10,13 @@ from typing import Any
 
 from .._runtime.arguments import count_of
 from .._runtime.config import usable_cores
+from .._runtime.warning import warn
 from .executors import check_executor, run_on_executor
 from .processes import run_in_processes
+from .schema import FORMAT_VERSION
 from .settings import Settings
 from .stars import Star
-from .store import Store
+from .store import BOXLS_VERSION, Store
 from .worker import Job, Outcome, join_notes
 from .writing import replacing
 
@@ -45,6 +47,7 @@ class Run:
         folder = None if self.figures is None else Path(self.figures).expanduser().absolute()
         if folder:
             folder.mkdir(parents=True, exist_ok=True)
+        _warn_of_other_versions(store)
         in_flight: set[bytes] = set()
 
         def wanted() -> Iterator[Star]:
@@ -83,3 +86,17 @@ class Run:
                 outcome = replace(outcome, message=join_notes(outcome.message, str(error)))
         self.n_lost_figures += 1
         return outcome
+
+
+def _warn_of_other_versions(store: Store) -> None:
+    is_older = store.format() < FORMAT_VERSION
+    others = [
+        f"{count:,} by boxls {version}"
+        for version, count in store.versions().items()
+        if is_older or version != BOXLS_VERSION
+    ]
+    if others:
+        warn(
+            f"the store's stars were searched by different versions from this one, {BOXLS_VERSION} "
+            f"({', '.join(others)}). They are kept as they are; use a new store to search all alike"
+        )

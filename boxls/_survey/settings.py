@@ -15,6 +15,7 @@ from .._reading import read
 from .._reading.preparation import biweight_filter, prepare
 from .._runtime.arguments import positive
 from .._search.plan import Options
+from .known import Ephemeris
 
 # Each step's function, and its arguments that are not settings.
 STEPS: dict[str, tuple[Callable[..., Any], tuple[str, ...]]] = {
@@ -45,8 +46,14 @@ class Settings:
 
         search = _defaults("search") | dict(self.search)
         names = "max_signals", "false_alarm_threshold", "random_seed", "noise", "exposure"
-        Options(*map(search.pop, names))
-        del search["known"]
+        exposure = Options(*map(search.pop, names)).exposure
+        if exposure is not None:
+            days = in_unit(exposure, u.day, "exposure")
+            if not np.all((days >= 0) & (days <= 1)):
+                raise ValueError(f"exposure must be from 0 to 1 d, not {exposure}")
+        if (given := search.pop("known")) is not None:
+            checked = [Ephemeris.checked(each) for each in given] or None
+            object.__setattr__(self, "search", {**self.search, "known": checked})
         # A stand-in star, with a baseline so long that its defaults conflict with no limit.
         time = Time(np.linspace(0, 1e5, 1000), format="mjd", scale="tdb")
         stand_in = BoxFitLS(time, np.arange(time.size), **self.periodogram)
@@ -60,6 +67,11 @@ class Settings:
         """Bright points are not clipped, unless that is asked for, when brightenings are sought."""
         seeks_dimming = self.periodogram.get("sign", "dimming") == "dimming"
         return ({} if seeks_dimming else {"clip": None}) | dict(self.prepare)
+
+    def search_arguments(self, times: Time) -> dict[str, Any]:
+        """For a star that was observed at these times."""
+        known = self.search.get("known")
+        return {**self.search, "known": known and [each.for_star(times) for each in known]}
 
     def as_json(self) -> dict[str, Any]:
         """Defaults are left out, so that stating one, or a later new one, is no change."""
@@ -84,6 +96,8 @@ def _defaults(step: str) -> dict[str, Any]:
 
 
 def _plain(value: Any, name: str) -> Any:
+    if isinstance(value, Ephemeris):
+        return value.as_json()
     if unit_of(value) is not None:
         quantity = u.Quantity(value)
         return {"value": quantity.value.tolist(), "unit": str(quantity.unit)}

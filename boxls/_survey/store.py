@@ -1,9 +1,11 @@
-"""A survey's results on disk: one SQLite file, whose format docs/surveys.rst describes.
+"""A survey's results on disk: one SQLite file, in a format that `schema` gives.
 
-A star's outcome is one transaction, so a kill at any moment leaves it whole or absent.
+A star's outcome is one transaction, so a kill at any moment leaves it whole or absent. An older
+store is read as it is, and is migrated in the transaction that first adds to it.
 """
 
 import json
+import math
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -11,76 +13,134 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from .schema import APPLICATION_ID, COLUMNS, FORMAT_VERSION, MIGRATIONS
 from .settings import differ
 from .stars import Star
 from .worker import Outcome
 
-APPLICATION_ID = int.from_bytes(b"BXLS")
-FORMAT_VERSION = 1
-
-# Written out, not derived from the code, because stored files must outlive any change to it.
-SIGNAL_COLUMNS: dict[str, type] = {
-    **dict.fromkeys(("period", "period_err", "transit_time", "transit_time_err"), float),
-    **dict.fromkeys(("time_format", "time_scale"), str),
-    **dict.fromkeys(("duration", "duration_err", "depth", "depth_err"), float),
-    "depth_unit": str,
-    **dict.fromkeys(("snr", "pink_snr", "sde", "false_alarm_probability"), float),
-    "n_transits": int,
-    **{
-        column: kind
-        for check in ("odd_even", "secondary", "single_event", "sinusoid", "daily_period")
-        for column, kind in ((check, float), (f"{check}_flag", bool))
-    },
-}
-_SQL_TYPES = {float: "REAL", int: "INTEGER", bool: "INTEGER", str: "TEXT"}
-_SCHEMA = (
-    "CREATE TABLE settings (json TEXT NOT NULL)",
-    "CREATE TABLE stars (key BLOB PRIMARY KEY, name TEXT NOT NULL, status TEXT NOT NULL, "
-    "message TEXT NOT NULL, read_summary TEXT NOT NULL, boxls_version TEXT NOT NULL)",
-    "CREATE TABLE signals (key BLOB NOT NULL REFERENCES stars, number INTEGER NOT NULL, "
-    + "".join(f"{name} {_SQL_TYPES[kind]}, " for name, kind in SIGNAL_COLUMNS.items())
-    + "PRIMARY KEY (key, number))",
-    f"PRAGMA application_id = {APPLICATION_ID}",
-    f"PRAGMA user_version = {FORMAT_VERSION}",
-)
-_BOXLS_VERSION = version("boxls")
+BOXLS_VERSION = version("boxls")
+# How long to wait for another program that is reading or writing the store.
+LOCK_SECONDS = 60
 
 
 class Store:
     def __init__(self, connection: sqlite3.Connection) -> None:
-        self._connection = connection
+        self._connection, self._execute = connection, connection.execute
+
+    def format(self) -> int:
+        return self._execute("PRAGMA user_version").fetchone()[0]
 
     def settings(self) -> dict[str, Any]:
-        return json.loads(self._connection.execute("SELECT json FROM settings").fetchone()[0])
+        return json.loads(self._execute("SELECT json FROM settings").fetchone()[0])
+
+    def counts(self) -> dict[str, int]:
+        found = self._execute("SELECT status, count(*) FROM stars GROUP BY status")
+        return dict.fromkeys(("candidate", "none", "error"), 0) | dict(found)
+
+    def versions(self) -> dict[str, int]:
+        """How many stars each version of boxls has searched."""
+        query = "SELECT boxls_version, count(*) FROM stars WHERE status != 'error' GROUP BY 1"
+        return dict(self._execute(query))
 
     def is_done(self, star: Star) -> bool:
         """An error does not count, as its cause may have been mended."""
         query = "SELECT 1 FROM stars WHERE key = ? AND status != 'error'"
-        return bool(self._connection.execute(query, [star.key]).fetchall())
+        return bool(self._execute(query, [star.key]).fetchall())
+
+    def signals(self, status: str | None = None) -> Iterator[dict[str, Any]]:
+        """Each signal with its star's columns, and each star that has none, in order of name."""
+        return self._rows("stars LEFT JOIN signals USING (key)", "signals", status)
+
+    def single_events(self) -> Iterator[dict[str, Any]]:
+        if self.format() < 2:
+            return iter(())
+        return self._rows("stars JOIN single_events USING (key)", "single_events", None)
+
+    def _rows(self, source: str, table: str, status: str | None) -> Iterator[dict[str, Any]]:
+        query = (
+            f"SELECT * FROM {source} WHERE status = ifnull(?, status) ORDER BY name, key, number"
+        )
+        # All at once, as a run cannot write while this reads.
+        cursor = self._execute(query, [status])
+        names, rows = [column[0] for column in cursor.description], cursor.fetchall()
+        blanks = dict.fromkeys(COLUMNS[table])
+        return (blanks | dict(zip(names, row, strict=True)) for row in rows)
 
     def add(self, outcome: Outcome) -> None:
-        key, execute = outcome.star.key, self._connection.execute
-        about = [outcome.star.name, outcome.status, outcome.message, outcome.summary]
-        slots = ", ".join("?" * (2 + len(SIGNAL_COLUMNS)))
-        with self._connection:
-            execute("BEGIN IMMEDIATE")
+        key = outcome.star.key
+        about = [outcome.star.name, outcome.status, outcome.message, outcome.summary, BOXLS_VERSION]
+        findings = {"signals": outcome.signals, "single_events": outcome.single_events}
+        with self._writing():
             if outcome.status == "error" and self.is_done(outcome.star):
                 return  # Another run has searched it meanwhile.
-            execute("DELETE FROM signals WHERE key = ?", [key])
-            execute("REPLACE INTO stars VALUES (?, ?, ?, ?, ?, ?)", [key, *about, _BOXLS_VERSION])
-            for number, signal in enumerate(outcome.signals, start=1):
-                values = [signal[name] for name in SIGNAL_COLUMNS]
-                execute(f"INSERT INTO signals VALUES ({slots})", [key, number, *values])
+            self._migrate()
+            self._execute("REPLACE INTO stars VALUES (?, ?, ?, ?, ?, ?)", [key, *about])
+            for table, rows in findings.items():
+                self._execute(f"DELETE FROM {table} WHERE key = ?", [key])
+                slots = ", ".join("?" * (2 + len(COLUMNS[table])))
+                for number, row in enumerate(rows, start=1):
+                    values = [_PACKERS.get(name, _same)(row[name]) for name in COLUMNS[table]]
+                    self._execute(f"INSERT INTO {table} VALUES ({slots})", [key, number, *values])
 
-    def counts(self) -> dict[str, int]:
-        return dict(self._connection.execute("SELECT status, count(*) FROM stars GROUP BY status"))
+    def create_if_empty(self, settings: dict[str, Any]) -> None:
+        def is_empty() -> bool:
+            return not self._execute("SELECT 1 FROM sqlite_master").fetchall()
 
-    def rows(self) -> list[tuple[Any, ...]]:
-        """Name, status, number, `SIGNAL_COLUMNS`, message and summary of each signal or error."""
-        return self._connection.execute(
-            f"SELECT name, status, number, {', '.join(SIGNAL_COLUMNS)}, message, read_summary "
-            "FROM stars LEFT JOIN signals USING (key) ORDER BY name, key, number"
-        ).fetchall()
+        if is_empty():  # First without a lock, which a read-only store would refuse.
+            with self._writing():
+                if is_empty() and self.format() == 0:
+                    self._migrate()
+                    self._execute("INSERT INTO settings VALUES (?)", [json.dumps(settings)])
+
+    def check_format(self, path: Path | None) -> None:
+        if self._execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
+            raise ValueError(f"{path} is not a boxls survey")
+        if (found := self.format()) > FORMAT_VERSION:
+            raise ValueError(f"{path} has format {found}, which needs a newer boxls")
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        with self._connection:
+            self._execute("BEGIN IMMEDIATE")
+            yield
+
+    def _migrate(self) -> None:
+        if (found := self.format()) > FORMAT_VERSION:
+            raise ValueError(f"a newer boxls has changed the store to format {found}")
+        for number, statements in enumerate(MIGRATIONS[found:], start=found + 1):
+            for statement in (*statements, f"PRAGMA user_version = {number}"):
+                self._execute(statement)
+
+
+def _pack_checks(checks: dict[str, tuple[float, bool, str]]) -> str:
+    listed = {
+        name: [None if math.isnan(value) else value, flagged, message]
+        for name, (value, flagged, message) in checks.items()
+    }
+    return json.dumps(listed, separators=(",", ":"))
+
+
+def unpack_checks(packed: str | None) -> dict[str, list[Any]]:
+    """Each check's value (None for NaN), flag and message."""
+    return json.loads(packed or "{}")
+
+
+def _pack_fold(fold: np.ndarray) -> bytes:
+    return np.asarray(fold, "<f4").tobytes()
+
+
+def unpack_fold(packed: bytes | None) -> np.ndarray:
+    """Three rows: the hours from mid-transit, the dimming, and the model's dimming."""
+    return np.frombuffer(packed or b"", "<f4").reshape(3, -1)
+
+
+def _same(value: Any) -> Any:
+    return value
+
+
+_PACKERS: dict[str, Any] = {"checks": _pack_checks, "fold": _pack_fold}
 
 
 @contextmanager
@@ -95,11 +155,11 @@ def open_store(path: Path | None, settings: dict[str, Any] | None = None) -> Ite
         raise FileNotFoundError(f"{path} is not a survey's file, nor a place where one can be made")
     try:
         location = path.absolute() if path else ":memory:"
-        with closing(sqlite3.connect(location, timeout=60)) as connection:
-            if settings is not None:
-                _create_if_empty(connection, settings)
-            _check_format(connection, path)
+        with closing(sqlite3.connect(location, timeout=LOCK_SECONDS)) as connection:
             store = Store(connection)
+            if settings is not None:
+                store.create_if_empty(settings)
+            store.check_format(path)
             if settings is not None:
                 _require_same(store.settings(), settings, path)
             yield store
@@ -107,22 +167,6 @@ def open_store(path: Path | None, settings: dict[str, Any] | None = None) -> Ite
         raise OSError(f"{path}: {error}") from error
     except sqlite3.DatabaseError as error:
         raise ValueError(f"{path} is not a boxls survey, or is damaged: {error}") from error
-
-
-def _create_if_empty(connection: sqlite3.Connection, settings: dict[str, Any]) -> None:
-    with connection:
-        connection.execute("BEGIN IMMEDIATE")
-        if not connection.execute("SELECT 1 FROM sqlite_master").fetchall():
-            for statement in _SCHEMA:
-                connection.execute(statement)
-            connection.execute("INSERT INTO settings VALUES (?)", [json.dumps(settings)])
-
-
-def _check_format(connection: sqlite3.Connection, path: Path | None) -> None:
-    if connection.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
-        raise ValueError(f"{path} is not a boxls survey")
-    if (found := connection.execute("PRAGMA user_version").fetchone()[0]) != FORMAT_VERSION:
-        raise ValueError(f"{path} has format {found}, which needs a newer boxls")
 
 
 def _require_same(stored: dict[str, Any], wanted: dict[str, Any], path: Path | None) -> None:

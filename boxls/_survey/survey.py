@@ -10,10 +10,11 @@ from astropy.table import Table
 
 from .._runtime.progress import progress
 from .._runtime.warning import warn
+from .report import write_report
 from .running import Run
 from .settings import Settings
 from .store import open_store
-from .tables import signal_table
+from .tables import event_table, signal_table
 
 
 class Survey:
@@ -39,7 +40,7 @@ class Survey:
     def counts(self) -> dict[str, int]:
         """The number of stars whose status is ``"candidate"``, ``"none"`` and ``"error"``."""
         with open_store(self._path) as opened:
-            return dict.fromkeys(("candidate", "none", "error"), 0) | opened.counts()
+            return opened.counts()
 
     def to_table(self) -> Table:
         """Put the results in a table; see :ref:`survey-table`.
@@ -52,6 +53,31 @@ class Survey:
         """
         with open_store(self._path) as opened:
             return signal_table(opened)
+
+    def single_events(self) -> Table:
+        """Put the transits that were seen only once in a table; see :ref:`survey-table`.
+
+        Returns
+        -------
+        `~astropy.table.Table`
+            A row for each. They are not in `to_table`, and do not change a star's status.
+        """
+        with open_store(self._path) as opened:
+            return event_table(opened)
+
+    def report(self, path: str | os.PathLike[str]) -> None:
+        """Write a page for looking through the results; see :ref:`survey-report`.
+
+        Parameters
+        ----------
+        path : path-like
+            The HTML file, which needs no server or network. An older file is replaced.
+        """
+        target = Path(path).expanduser()
+        if target.exists() and target.samefile(self._path):
+            raise ValueError(f"the report would replace the store, {self._path}")
+        with open_store(self._path) as opened:
+            write_report(opened, self._path.name, target)
 
     def __repr__(self) -> str:
         counts = self.counts

@@ -5,8 +5,10 @@ import sys
 
 import numpy as np
 import pytest
+from astropy.io import fits
 from astropy.table import Table
 from curves import transit
+from outcomes import load_fixture
 
 import boxls
 from boxls._command import main
@@ -136,6 +138,20 @@ def test_a_lost_figure_is_not_success(run, star_files, tmp_path):
     assert "1 figures could not be saved" in err
 
 
+def test_an_hdu_is_chosen_by_name_or_number(run):
+    tables = [
+        fits.BinTableHDU(
+            Table(transit(period=period), names=["time", "flux", "flux_err"]), name=name
+        )
+        for name, period in (("A", 2.3), ("B", 3.7))
+    ]
+    fits.HDUList([fits.PrimaryHDU(), *tables]).writeto("star.fits")
+    for hdu, period in (("B", 3.7), (1, 2.3)):
+        row = run("star.fits", "--hdu", hdu)[1].splitlines()[1]
+        assert float(row.split()[2]) == pytest.approx(period, rel=2e-3)
+    assert "--hdu 'C' is not among" in run("star.fits", "--hdu", "C")[2]
+
+
 def test_options_reach_the_search(run):
     t, y, dy = transit(period=2.3)
     for name, part in (("a.txt", slice(500)), ("b.txt", slice(500, None))):
@@ -146,6 +162,58 @@ def test_options_reach_the_search(run):
     (row,) = Table.read("out.ecsv")
     assert (row["star"], row["depth_unit"]) == ("a.txt and 1 more", "mag")
     assert row["period"] == pytest.approx(4.6, rel=2e-3)
+
+
+def test_verdicts_reasons_and_single_events_reach_the_screen_and_the_files(run, tmp_path):
+    t, y, dy = transit(n=3000, depth=0.3, period=3.1)
+    np.savetxt("eb.txt", np.transpose([t, y - 0.1 * ((t - 1.9) % 3.1 < 0.1), dy]))
+    np.savetxt("lone.txt", np.transpose(transit(n=3000, period=100, start=8, duration=0.3)))
+    files = ["-o", "out.fits", "--single-events", "lone.fits", "--report", "out.html"]
+    code, out, _ = run("eb.txt", "lone.txt", *files)
+    assert code == 0
+
+    binary, lone = Table.read("out.fits")
+    assert (binary["verdict"], lone["status"]) == ("binary", "none")
+    assert binary["matched_snr"] > 100
+    (event,) = Table.read("lone.fits")
+    assert event["star"] == "lone.txt"
+    assert (event["transit_time"], event["depth"]) == pytest.approx((8.15, 0.01), rel=0.2)
+
+    table, reasons, events = out.split("\n\n")
+    assert table.splitlines()[1].split()[-3:-1] == [f"{binary['matched_snr']:.1f}", "binary"]
+    assert all(reason in reasons for reason in binary["reasons"].split(" | "))
+    assert events.splitlines()[2].split()[:2] == ["lone.txt", f"{event['transit_time']:.4f}"]
+    assert (tmp_path / "out.html").read_text(encoding="utf-8").count('"fold":[[') == 2
+
+
+@pytest.mark.parametrize("suffix", ["ecsv", "csv", "fits"])
+def test_a_finished_store_is_written_out_without_files(run, tmp_path, suffix):
+    before = load_fixture(1, tmp_path / "old.db").read_bytes()
+    files = ["--report", "out.html", "-o", f"out.{suffix}", "--single-events", f"lone.{suffix}"]
+    code, out, err = run("--store", "old.db", *files)
+    assert (code, err, out.count("candidate")) == (0, "", 1)
+    assert "planet.csv" in (tmp_path / "out.html").read_text(encoding="utf-8")
+    assert (len(Table.read(f"out.{suffix}")), len(Table.read(f"lone.{suffix}"))) == (3, 0)
+    assert (tmp_path / "old.db").read_bytes() == before
+    assert run("--store", "old.db")[0] == run("--store", "no.db", "--report", "no.html")[0] == 2
+    assert list(tmp_path.glob("no.*")) == []
+
+
+@pytest.mark.parametrize(("heading", "origin"), [("time", 0), ("bjd", 2459000), ("mjd", 59000)])
+def test_a_known_planet_is_left_out(run, heading, origin):
+    t, y, dy = transit(n=2000, period=2.3)
+    rows = np.transpose([t + origin, y - 0.003 * ((t - 0.2) % 3.7 < 0.12), dy])
+    np.savetxt("two.csv", rows, delimiter=",", header=f"{heading},flux,flux_err", comments="")
+    assert run("two.csv", "-o", "first.ecsv")[0] == 0
+    (first,) = Table.read("first.ecsv")
+    known = ["--known", first["period"], first["transit_time"], 3]
+    assert run("two.csv", *known, "--noise", "white", "--exposure", 2, "-o", "next.ecsv")[0] == 0
+    table = Table.read("next.ecsv")
+    assert [first["period"], *table["period"]] == pytest.approx([2.3, 3.7], rel=3e-3)
+    assert set(table.meta["settings"]) == {"search.known", "search.noise", "search.exposure"}
+    code, _, err = run("two.csv", "--known", 2.3, first["transit_time"] - 2457000, 3)
+    assert code == 1
+    assert "another zero point" in err
 
 
 @pytest.mark.parametrize(
@@ -161,6 +229,12 @@ def test_options_reach_the_search(run):
         (["-o", "nowhere/out.csv"], "cannot be written"),
         (["-o", "star1.csv"], "give --overwrite"),
         (["-o", "star0.csv", "--overwrite"], "would replace"),
+        (["--report", "star1.csv", "--overwrite"], "must end in one of .html"),
+        (["-o", "out.csv", "--single-events", "out.csv"], "--single-events would replace"),
+        (["--exposure", -1], "from 0 to 1 d"),
+        (["--noise", "pink"], "invalid choice"),
+        (["--known", 1, 0, 25], "under half of its period"),
+        (["--known", 1, "nan", 2], "one finite time"),
         (["--store", "star1.csv"], "not a boxls survey"),
         (["--figures", "star1.csv"], "File exists"),
         (["--detrend", 1], "pip install wotan"),

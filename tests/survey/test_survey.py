@@ -12,6 +12,7 @@ from pathlib import Path
 import astropy.units as u
 import numpy as np
 import pytest
+from astropy.time import Time
 from curves import transit
 from numpy.testing import assert_allclose
 
@@ -77,6 +78,20 @@ def test_brightenings_are_not_clipped_when_they_are_sought(store, tmp_path):
     assert survey.to_table()["depth"].tolist() == pytest.approx([-0.02], rel=0.05)
 
 
+def test_a_known_ephemeris_with_a_date_is_a_setting(store, tmp_path):
+    t, y, dy = transit()
+    rows, path = np.transpose([t + 2459000, y, dy]), tmp_path / "star.csv"
+    np.savetxt(path, rows, delimiter=",", header="bjd,flux,flux_err", comments="")
+
+    def known(mjd):
+        return {"known": [(2 * u.day, Time(mjd, format="mjd", scale="tdb"), 3 * u.hour)]}
+
+    for _ in range(2):
+        assert search_many([path], store, search_kwds=known(59000.25)).counts["none"] == 1
+    with pytest.raises(ValueError, match=r"search\.known was"):
+        search_many([path], store, search_kwds=known(59000.26))
+
+
 def test_other_settings_are_refused(star_files, store):
     band = {"maximum_period": 5 * u.day}
     search_many(star_files[:1], store, search_kwds=band)
@@ -94,6 +109,11 @@ def test_other_settings_are_refused(star_files, store):
         ({"search_kwds": {"max_signal": 2}}, TypeError, "cannot have"),
         ({"search_kwds": {"maximum_period": 5}}, u.UnitsError, "maximum_period has no unit"),
         ({"periodogram_kwds": {"duty_cycle": (0.1, 2)}}, ValueError, "below 1"),
+        ({"search_kwds": {"mask": [True]}}, TypeError, "cannot have"),
+        ({"search_kwds": {"noise": "pink"}}, ValueError, "noise must be"),
+        ({"search_kwds": {"exposure": 2}}, u.UnitsError, "exposure has no unit"),
+        ({"search_kwds": {"known": (2 * u.day, 0.7, 2 * u.hour)}}, TypeError, "list of"),
+        ({"search_kwds": {"known": [(2, 0.7, 0.1)]}}, u.UnitsError, "period has no unit"),
         ({"n_workers": 0}, ValueError, "n_workers"),
         ({"executor": "dask"}, TypeError, "executor must be"),
     ],
@@ -113,25 +133,9 @@ def test_other_files_are_not_taken_for_stores(star_files, store):
         Survey(store)
     search_many([], store)
     with closing(sqlite3.connect(store)) as connection:
-        connection.execute("PRAGMA user_version = 2")
-    with pytest.raises(ValueError, match="format 2, which needs a newer boxls"):
+        connection.execute("PRAGMA user_version = 3")
+    with pytest.raises(ValueError, match="format 3, which needs a newer boxls"):
         Survey(store)
-
-
-def test_format_1_opens(store):
-    """The dump is of a store as format 1 wrote it, and must never be regenerated."""
-    with closing(sqlite3.connect(store)) as connection:
-        connection.executescript((Path(__file__).parent / "survey_format_1.sql").read_text())
-    survey = Survey(store)
-    assert survey.settings == {"search.max_signals": 2}
-    table = survey.to_table()
-    assert table["star", "status", "number"].as_array().tolist() == [
-        ("bad.csv", "error", 0),
-        ("noise.csv", "none", 1),
-        ("planet.csv", "candidate", 1),
-    ]
-    assert (table["period"][2], table["depth"][2]) == pytest.approx((2.3, 0.01), rel=0.05)
-    assert (table["time_format"][2], table["time_scale"][2]) == ("days", "")
 
 
 def test_few_stars_are_in_flight_and_each_has_one_thread(tmp_path, store, monkeypatch):

@@ -1,0 +1,78 @@
+"""The results as text. Errors and warnings have been reported already."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from astropy.table import Row, Table
+
+
+def screen_text(signals: Table, single_events: Table) -> str:
+    blocks = [_signal_lines(signals), _reason_lines(signals), _event_lines(single_events)]
+    return "\n\n".join("\n".join(lines) for lines in blocks if lines)
+
+
+def _number(name: str, style: str) -> Callable[[Row], str]:
+    return lambda row: format(row[name], style).replace("nan", "-")
+
+
+_TRANSIT: dict[str, Callable[[Row], str]] = {
+    "transit time": _number("transit_time", ".4f"),
+    "duration (h)": lambda row: f"{24 * row['duration']:.2f}",
+    "depth": lambda row: f"{row['depth']:.3g} {row['depth_unit']}".rstrip(),
+}
+
+
+def _signal_lines(table: Table) -> list[str]:
+    """A peak that is not significant shows no verdict, lest it be taken for a planet."""
+    flag_columns = [name for name in table.colnames if name.endswith("_flag")]
+
+    def flags(row: Row) -> str:
+        return ",".join(name.removesuffix("_flag") for name in flag_columns if row[name]) or "-"
+
+    columns = {
+        "star": lambda row: row["star"],
+        "status": lambda row: row["status"].replace("none", "not significant"),
+        "period (d)": _number("period", ".7g"),
+        **_TRANSIT,
+        "S/N": _number("snr", ".1f"),
+        "false alarm": _number("false_alarm_probability", ".1g"),
+        "matched S/N": _number("matched_snr", ".1f"),
+        "verdict": lambda row: (row["status"] == "candidate" and row["verdict"]) or "-",
+        "flags": flags,
+    }
+    failed = ["error", *[""] * (len(columns) - 2)]
+    return _aligned(
+        columns,
+        (
+            [row["star"], *failed]
+            if row["status"] == "error"
+            else [cell(row) for cell in columns.values()]
+            for row in table
+        ),
+    )
+
+
+def _reason_lines(table: Table) -> list[str]:
+    lines = []
+    for row in table[(table["status"] == "candidate") & (table["reasons"] != "")]:
+        lines.append(f"  {row['star']} at {row['period']:.7g} d ({row['verdict']})")
+        lines += [f"    {reason}" for reason in row["reasons"].split(" | ")]
+    return lines and ["Reasons for the flags:", *lines]
+
+
+def _event_lines(table: Table) -> list[str]:
+    columns = {
+        "star": lambda row: row["star"],
+        **_TRANSIT,
+        "matched S/N": _number("matched_snr", ".1f"),
+        "false alarm": _number("false_alarm_probability", ".1g"),
+        "shortest period (d)": _number("minimum_period", ".4g"),
+    }
+    lines = _aligned(columns, ([cell(row) for cell in columns.values()] for row in table))
+    return ["Single events:", *(f"  {line}" for line in lines)] if len(table) else []
+
+
+def _aligned(header: Iterable[str], rows: Iterable[list[Any]]) -> list[str]:
+    lines = [list(header), *rows]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    return ["  ".join(map(str.ljust, line, widths)).rstrip() for line in lines]

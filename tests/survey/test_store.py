@@ -1,0 +1,161 @@
+"""Stores of every format open whole, and a migration is all or nothing."""
+
+import json
+import os
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
+from functools import partial
+
+import numpy as np
+import pytest
+from outcomes import fill_store, finding, load_fixture, outcome
+
+from boxls import BoxlsWarning, Survey, search_many
+from boxls._survey.schema import FORMAT_1_SIGNAL
+from boxls._survey.store import unpack_fold
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+
+SAME_CALL = {"search_kwds": {"max_signals": 2}}
+OLD_STARS = ["/data/planet.csv", "/data/noise.csv"]
+needs_posix_paths = pytest.mark.skipif(sys.platform == "win32", reason="the stars' paths are POSIX")
+
+
+@pytest.fixture
+def old_store(tmp_path):
+    return load_fixture(1, tmp_path / "old.db")
+
+
+def query(store, sql):
+    with closing(sqlite3.connect(store)) as connection:
+        return connection.execute(sql).fetchall()
+
+
+def format_1_values(store):
+    names = ", ".join(FORMAT_1_SIGNAL)
+    return query(
+        store,
+        f"SELECT name, status, number, {names}, message, read_summary FROM stars "
+        "JOIN signals USING (key) WHERE name IN ('noise.csv', 'planet.csv') ORDER BY name",
+    )
+
+
+def test_format_1_opens_whole_and_is_left_alone(old_store):
+    before, stored = old_store.read_bytes(), format_1_values(old_store)
+    survey = Survey(old_store)
+    assert survey.settings == {"search.max_signals": 2}
+    table = survey.to_table()
+    assert table["star", "status", "number"][0].as_void().tolist() == ("bad.csv", "error", 0)
+    assert table[table.colnames[: len(stored[0])]][1:].as_array().tolist() == stored
+    assert (table["period"][2], table["depth"][2]) == pytest.approx((2.3, 0.01), rel=0.05)
+    assert (table["time_format"][2], table["time_scale"][2]) == ("jd", "tdb")
+    assert table["verdict"].tolist() == [""] * 3
+    assert np.isnan(table["matched_snr"]).all()
+    assert (table.meta["format"], len(survey.single_events())) == (1, 0)
+    assert old_store.read_bytes() == before
+
+
+@needs_posix_paths
+def test_a_read_only_store_opens_and_refuses_more(old_store, star_files, monkeypatch, tmp_path):
+    """SQLite opens a file so when it may not write to it. File modes would not bind root."""
+    connect = partial(sqlite3.connect, f"{old_store.as_uri()}?mode=ro", uri=True)
+    monkeypatch.setattr(sqlite3, "connect", lambda *_, **__: connect())
+    with pytest.warns(BoxlsWarning):
+        survey = search_many(OLD_STARS, old_store, **SAME_CALL)
+    survey.report(tmp_path / "report.html")
+    assert len(survey.to_table()) == 3
+    with pytest.warns(BoxlsWarning), pytest.raises(OSError, match="readonly"):
+        search_many(star_files[:1], old_store, **SAME_CALL)
+
+
+@needs_posix_paths
+def test_format_1_resumes_with_a_warning(old_store, star_files, tmp_path):
+    stored = format_1_values(old_store)
+    for _ in range(2):
+        with pytest.warns(BoxlsWarning, match=r"different versions.*2 by boxls 0\.1\.dev0"):
+            survey = search_many([*OLD_STARS, star_files[0]], old_store, **SAME_CALL)
+    assert survey.counts == {"candidate": 2, "none": 1, "error": 1}
+    assert survey.to_table()["verdict"].tolist() == ["planet-like", "", "", ""]
+    assert format_1_values(old_store) == stored
+    fresh = fill_store(tmp_path / "fresh.db", [])
+    for table in ("stars", "signals", "single_events"):
+        columns = f"PRAGMA table_info({table})"
+        assert query(old_store, columns) == query(fresh, columns)
+
+
+def test_format_2_opens_whole(tmp_path):
+    store = load_fixture(2, tmp_path / "survey.db")
+    survey = Survey(store)
+    assert survey.counts == {"candidate": 2, "none": 1, "error": 1}
+    _, binary, lone, planet = survey.to_table()
+    assert (binary["verdict"], planet["verdict"], lone["status"]) == (
+        "binary",
+        "planet-like",
+        "none",
+    )
+    assert binary["secondary_depth_flag"]
+    assert "binary" in binary["reasons"]
+    assert (planet["period"], planet["radius_ratio"]) == pytest.approx((2.3, 0.1), rel=0.1)
+    ((snr, checks, fold),) = query(
+        store, "SELECT matched_snr, checks, fold FROM signals WHERE verdict = 'planet-like'"
+    )
+    assert planet["matched_snr"] == snr
+    for name, (value, flagged, _) in json.loads(checks).items():
+        np.testing.assert_equal(
+            (planet[name], planet[f"{name}_flag"]), (np.float64(value), flagged)
+        )
+    hours, dimming, model = unpack_fold(fold)
+    middle = abs(hours).argmin()
+    assert (dimming[middle], model[middle]) == pytest.approx((0.01, 0.01), rel=0.15)
+    (event,) = survey.single_events()
+    assert (event["transit_time"], event["duration"]) == pytest.approx((8.15, 0.3), rel=0.1)
+
+
+KILLED_RUN = """
+import os, signal, sqlite3, sys
+from pathlib import Path
+from outcomes import fill_store, finding, outcome
+
+def connect(*arguments, connect=sqlite3.connect, **keywords):
+    connection = connect(*arguments, **keywords)
+    def trace(statement):
+        if statement.startswith(sys.argv[2]):
+            os.kill(os.getpid(), signal.SIGKILL)
+    # With next to no cache, changes reach the file before they are committed.
+    connection.execute("PRAGMA cache_size = 1")
+    connection.set_trace_callback(trace)
+    return connection
+
+sqlite3.connect = connect
+fill_store(Path(sys.argv[1]), [outcome("new.csv", *[finding()] * 200)], {"search.max_signals": 2})
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
+@pytest.mark.parametrize("moment", ["ALTER TABLE signals ADD COLUMN reasons", "COMMIT"])
+def test_a_kill_in_mid_migration_leaves_format_1(old_store, moment):
+    def dump():
+        with closing(sqlite3.connect(old_store)) as connection:
+            return list(connection.iterdump())
+
+    before, size = dump(), old_store.stat().st_size
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+    command = [sys.executable, "-c", KILLED_RUN, old_store, moment]
+    assert subprocess.call(command, env=environment) == -9
+    assert moment != "COMMIT" or old_store.stat().st_size > size
+    assert Survey(old_store).to_table().meta["format"] == 1
+    assert dump() == before
+    fill_store(old_store, [outcome("new.csv", finding())], {"search.max_signals": 2})
+    assert len(Survey(old_store).to_table()) == 4
+
+
+def test_a_check_of_another_version_needs_no_new_format(tmp_path):
+    signals = [
+        finding(checks={"novel": (value, True, "")}) for value in (0.1 + 0.2, np.inf, np.nan)
+    ]
+    outcomes = [outcome("a", finding()), outcome("b", *signals), outcome("c", finding())]
+    table = Survey(fill_store(tmp_path / "survey.db", outcomes)).to_table()
+    np.testing.assert_equal(table["novel"].data, [np.nan, 0.1 + 0.2, np.inf, np.nan, np.nan])
+    assert table["novel_flag"].tolist() == [False, True, True, True, False]
