@@ -23,8 +23,10 @@ from .brightness import is_surely_flux
 # Clipping more than this share may have removed transits that were taken the wrong way up.
 MANY_CLIPPED = 0.005
 
-# An outlier or a flare stands out from the points within this many days of it.
+# A flare stands out from the points within this many days of it,
 OUTLIER_REACH = 0.5
+# and a spike from this many on each side.
+NEIGHBOURS = 4
 
 # The steps into and out of a transit are alike, for a skew of 0. A flare's sudden rise gives 1.
 FLARE_SKEW = 0.5
@@ -175,14 +177,15 @@ def _labels(t: Any, segments: Any, curve: LightCurve) -> Labels:
 
 
 def _bright_outliers(time: Floats, excess: Floats, limit: float) -> Mask:
-    """The points above the limit, except where the star itself has brightened nearly as much."""
+    """The points above the limit, except those that follow a brightening of the star itself."""
     outliers = excess > limit
     suspects = np.flatnonzero(outliers)
     starts, ends = np.searchsorted(time, time[suspects] + [[-OUTLIER_REACH], [OUTLIER_REACH]])
-    starts = np.minimum(starts, suspects - MIN_POINTS_PER_WINDOW // 2).clip(min=0)
-    ends = np.maximum(ends, suspects + MIN_POINTS_PER_WINDOW // 2 + 1)
     for point, start, end in zip(suspects, starts, ends, strict=True):
-        outliers[point] = np.median(excess[start:end]) < limit / 2
+        near = slice(max(point - NEIGHBOURS, 0), point + NEIGHBOURS + 1)
+        around = slice(min(start, near.start), max(end, near.stop))
+        is_spike = excess[point] - np.median(excess[near]) > limit
+        outliers[point] = is_spike or np.median(excess[around]) < limit / 2
     return outliers
 
 

@@ -114,5 +114,5 @@ def test_difference_flux_in_two_bands_is_not_divided():
 
 def test_a_slow_brightening_is_not_clipped():
     y = 1 + np.clip(NOISE, -3e-3, 3e-3) + 0.05 * np.exp(-(((T - 10) / 0.6) ** 2))
-    y[100] += 0.02
-    assert_allclose(prepare(T, y).time.jd, np.delete(T, 100), atol=1e-9)
+    y[[100, 1000]] += 0.03
+    assert_allclose(prepare(T, y).time.jd, np.delete(T, [100, 1000]), atol=1e-9)
