@@ -35,7 +35,7 @@ typedef struct {
     const double *time;   /* ascending, and not negative */
     const double *signal; /* w x, which sums to 0 */
     const double *weight; /* w, which sums to 1 */
-    const Bin *pairs;     /* the same two, rounded, for the fast method */
+    const Bin *pairs;     /* the same two in single precision, for the fast method */
     double min_weight;    /* the least r of a box; positive */
     bool both_signs;      /* if false, only boxes with s > 0 count */
 } Series;

@@ -1,5 +1,5 @@
 /* The one source of the inner loops. loops.c includes it once for each instruction set, with
- * LOOP(name) giving each function its own name and target.
+ * LOOP(type, name) giving each function its own name and target.
  *
  * It is mostly plain C for the compiler to vectorise.
  * No sum is reordered or fused with a product, so every instruction set gives the same bits. */

@@ -57,7 +57,7 @@ static inline int32_t round_with_carry(double value, int64_t *carry)
     const int64_t unit = INT64_C(1) << FRACTION_BITS;
     int64_t sum = *carry + (int64_t)(value * (double)unit);
     *carry = sum & (unit - 1);
-    return (int32_t)((sum - *carry) / unit);
+    return (int32_t)(sum >> FRACTION_BITS);
 }
 
 /* How many of the largest points fit in one bin. Any others as many then fit too. */
