@@ -43,7 +43,9 @@ def blank_placeholders(values: Floats, errors: Floats | None) -> None:
 
 
 def _stands_out(values: Floats) -> Mask:
-    suspect = np.isin(np.abs(values), _NINES) | (np.abs(values) > _FILL_VALUE)
+    size = np.abs(values)
+    # np.isin would sort the values, which takes six times their memory.
+    suspect = (_NINES.take(_NINES.searchsorted(size), mode="clip") == size) | (size > _FILL_VALUE)
     if not suspect.any():
         return suspect
     others = values[~suspect & np.isfinite(values)]
