@@ -1,0 +1,1 @@
+For 10,000 simulated stars, with 500 candidates, 46 single events and 100 errors, the store is 25 MB and the report is 1.6 MB. It is written in 0.2 s. Headless Chromium 156 opens it in 0.7 s (the median of 5) and sorts it in 0.3 s.
