@@ -8,7 +8,7 @@ const KINDS = new Map([
   ["single event", { colour: "single", shape: "M-4-4.5l9 4.5-9 4.5z" }],
   ["no verdict", { colour: "unjudged", shape: "M-4.5 4l4.5-9 4.5 9z" }],
 ]);
-const MARGIN = { left: 66, right: 10, top: 10, bottom: 36 };
+const MARGIN = { left: 72, right: 10, top: 10, bottom: 36 };
 const PPM_PER_MMAG = 400 * Math.LN10;
 
 const look = (kind) => KINDS.get(kind) ?? KINDS.get("no verdict");
@@ -109,12 +109,15 @@ function pixels(hours, values, x, y) {
   );
 }
 
+// Mid-transit stays in the middle, so that data on only one side look so.
+const mirrored = (hours) => hours.flatMap((hour) => [hour, -hour]);
+
 function foldPlot({ fold, kind, depth_unit }) {
   const [hours, data, model] = [fold[0], asLight(fold[1]), asLight(fold[2])];
   const { node, x, y } = frame(
     386,
     230,
-    { label: "hours from mid-transit", scale: linearScale, values: hours },
+    { label: "hours from mid-transit", scale: linearScale, values: mirrored(hours) },
     { label: `brightness (${depth_unit})`, scale: linearScale, values: [0, ...data, ...model] },
   );
   const points = pixels(hours, model, x, y).join(" ");
@@ -127,7 +130,8 @@ function foldPlot({ fold, kind, depth_unit }) {
 function thumbnail({ fold, kind }) {
   if (!fold) return "";
   const [hours, data] = [fold[0], asLight(fold[1])];
-  const places = pixels(hours, data, linearScale(hours, 0, 84), linearScale([0, ...data], 24, 0));
+  const [x, y] = [linearScale(mirrored(hours), 0, 84), linearScale([0, ...data], 24, 0)];
+  const places = pixels(hours, data, x, y);
   const line = svg("polyline", { class: "model", points: places.join(" ") });
   return svg("svg", { width: 84, height: 24, style: tint(kind) }, line);
 }
