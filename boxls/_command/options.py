@@ -114,8 +114,18 @@ def build_parser() -> argparse.ArgumentParser:
 
     group = parser.add_argument_group("searching")
     add = group.add_argument
-    add("--min-period", type=_positive, metavar="DAYS", help="default: 0.5")
-    add("--max-period", type=_positive, metavar="DAYS", help="default: half the baseline")
+    add(
+        "--min-period",
+        type=_positive,
+        metavar="DAYS",
+        help="default: 0.5, or less if a signal shows it",
+    )
+    add(
+        "--max-period",
+        type=_positive,
+        metavar="DAYS",
+        help="default: half the baseline, or more if two transits show it",
+    )
     add(
         "--max-signals",
         type=int,
