@@ -12,7 +12,7 @@ from .events import STRONG_SNR, Events, dip_trials, scan, set_aside
 from .fitting import fit_model
 from .lines import Lines, find_lines
 from .matched_filter import Covariance, Matched
-from .points import Indices, Points, runs, spread
+from .points import Indices, Points, median, runs, spread
 from .terms import Model
 
 # Before there is a model, points this far from running medians of so many cells are left out.
@@ -22,6 +22,8 @@ GROSS_SIGMA, GROSS_WINDOWS = 5, (7, 49)
 LOCAL_CELLS, LOCAL_CLIP = 64, 9
 # It is believed as far as it exceeds this many standard errors, or the whole star shows changes.
 LOCAL_SIGMA = 3
+# The sharp edges of an event take less than half of this many cells.
+RAGGED_CELLS = 13
 
 
 @dataclass(frozen=True)
@@ -194,22 +196,28 @@ class Star:
         return replace(self, flares=flares & ~self.taken, dips=dips & ~self.taken)
 
     def _local_noise(self) -> Floats:
-        quiet = self.quiet
-        used = np.flatnonzero(quiet.used)
-        if self.setting.is_white or used.size < 3 * LOCAL_CELLS:
-            return self.local
-        squares = np.minimum(quiet.whiten(self.values)[used] ** 2, LOCAL_CLIP)
-        excess = np.log(uniform_filter1d(squares, LOCAL_CELLS).clip(1e-3) / (squares.mean() + 1e-3))
+        """How the white noise changes along the light curve, as far as it plainly does."""
+        seen, even = np.flatnonzero(~self.taken), np.ones(self.taken.size)
+        if self.setting.is_white or seen.size < 3 * LOCAL_CELLS:
+            return even
+        quiet = replace(self, local=even).quiet if np.ptp(self.local) else self.quiet
+        data, used = quiet.match(self.values), quiet.used
+        squares = np.minimum(data.white**2, LOCAL_CLIP)
+        squares /= squares[used].mean() + 1e-3
+        if not used[seen].all():
+            # A noisy stretch is set aside piece by piece, but unlike a true event it is ragged.
+            bends = np.diff((quiet.variance * data.solved)[seen] / np.sqrt(self.setting.cells.variance[seen]), 2) ** 2
+            ragged = median_filter(bends, RAGGED_CELLS, mode="reflect") / (median(bends) + 1e-30)
+            squares[seen] = np.where(used[seen], squares[seen], np.pad(ragged, 1, "edge").clip(1, LOCAL_CLIP**2))
+        excess = np.log(uniform_filter1d(squares[seen], LOCAL_CELLS).clip(1e-3))
         chance = 2 / LOCAL_CELLS
         overall = 1 - 1.5 * chance / max(spread(excess) ** 2, 1.5 * chance)
         here = 1 - LOCAL_SIGMA**2 * chance / np.maximum(excess**2, LOCAL_SIGMA**2 * chance)
         ratio = np.exp(excess * np.maximum(overall, here))
-        # The white part must grow by more than that if the star's own part is most of the error.
-        leverage = quiet.forecast_variance[used] / quiet.variance[used]
-        factor = np.where(
-            ratio > 1, 1 + (ratio - 1) * np.minimum(leverage, np.median(leverage)) ** 0.5, ratio
-        )
-        return self.local * np.interp(np.arange(quiet.used.size), used, factor)
+        # The white part must grow by more than that if the star's own part is much of the error.
+        leverage = median((quiet.forecast_variance / quiet.variance)[used]) ** 0.5
+        factor = np.where(ratio > 1, 1 + (ratio - 1) * min(leverage, LOCAL_CLIP), ratio)
+        return np.interp(np.arange(even.size), seen, factor)
 
 
 def _gross_outliers(values: Floats, used: Mask) -> Mask:

@@ -140,6 +140,6 @@ class Model:
         """With every variance multiplied by this."""
         parameters = self.parameters.copy()
         parameters[0] += np.log(factor)
-        for term, at in self.slices():
+        for _, at in self.slices():
             parameters[at][:1] += np.log(factor) / 2
         return type(self)(self.terms, parameters)

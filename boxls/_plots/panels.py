@@ -113,7 +113,7 @@ def draw_transits(fold: Fold, ax: Axes, color: str) -> None:
     if margin := max(3.5 * np.median(np.concatenate(errors)), 0.3 * np.ptp(fold.model)):
         ax.set_ylim(fold.model.min() - margin, fold.model.max() + margin)
     ax.set_xlim(-0.5, max(shown.size, 1) - 0.5)
-    ax.set_xticks(range(shown.size), [f"{number:.0f}" for number in shown])
+    ax.set_xticks(range(shown.size), [str(int(number)) for number in shown])
     ax.set_xlabel("Number of the transit")
     some = f"{shown.size} of {cycle.size}" if shown.size < cycle.size else "the"
     ax.set_title(f"{some} individual transits", fontsize="medium")

@@ -11,11 +11,11 @@ from .panels import draw_fold, draw_light_curve, draw_spectrum, draw_transits
 from .views import Block, Curve, Spectrum
 
 WIDTH, ROW_HEIGHT = 12, 2.1
-COLUMNS = (1.15, 1, 1, 1.5)
+COLUMNS = (1.15, 1, 1, 1.6)
 
 # More would not fit a page; plot_fold draws any of the others.
 MAX_BLOCKS = 8
-LINE_LENGTH, MAX_REASON_LINES = 54, 11
+LINE_LENGTH, MAX_REASON_LINES = 46, 14
 
 
 def _rows(block: Block) -> int:

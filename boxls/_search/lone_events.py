@@ -11,7 +11,7 @@ from .._noise.matched_filter import Matched
 from .._noise.shapes import BOX, DECAY, Transit
 from .._noise.star import Star
 from .._significance.tail import Tail
-from .._vetting.measurements import is_flanked
+from .periods import as_transit
 
 # The tail is fitted to this many of the star's other dips, and its Gaussian slope counts for this
 # many more. Real dips have heavier tails than trains do, so that is few.
@@ -20,8 +20,8 @@ MAX_EVENTS = 30
 
 # An event lasts at least this many cells, and keeps this share of its S/N without its best one.
 MIN_CELLS, WITHOUT_BEST_CELL = 2.4, 0.6
-# It has data for this share of its length.
-COVERED_SHARE = 0.6
+# It has data for this share of its length, and of as long or this many days on each side.
+COVERED_SHARE, SHORTEST_FLANK = 0.5, 0.12
 # Decays and steps are tried at these multiples of its length, and must fit worse by this much.
 RIVAL_LENGTHS, RIVAL_MARGIN = np.array([0.7, 1.4, 3, 8]), 2
 
@@ -32,6 +32,8 @@ POLISHING = (0.12, 0.05, 0.02)
 
 # A period is ruled out when its other transits would have cost this much chi-square.
 RULED_OUT = 9
+# So many transits may lie unseen between two.
+MAX_UNSEEN = 200
 
 
 @dataclass(frozen=True)
@@ -93,13 +95,14 @@ def polished(data: Matched, events: Events) -> Events:
 def _is_well_seen(star: Star, data: Matched, events: Events) -> Mask:
     """Ramps are beside gaps, and the sides of flares are beside what was left out for them."""
     cells = star.setting.cells
-    time = cells.time[data.covariance.used]
-    first, end = np.searchsorted(time, events.middle + np.outer([-0.5, 0.5], events.duration))
-    is_long = events.duration >= MIN_CELLS * cells.cadence
-    is_covered = (end - first >= 2) & (
-        (end - first + 1) * cells.cadence >= COVERED_SHARE * events.duration
-    )
-    return is_long & is_covered & is_flanked(time, events.middle, events.duration)
+    flank = np.maximum(events.duration, SHORTEST_FLANK)
+    start, end = events.middle - events.duration / 2, events.middle + events.duration / 2
+    edges = np.array([start - flank, start, end, end + flank])
+    count = np.diff(np.searchsorted(cells.time[data.covariance.used], edges), axis=0)
+    # Sectors may differ in cadence.
+    step = np.maximum(np.interp(events.middle, cells.time, cells.exposure), cells.cadence)
+    is_covered = ((count + 0.5) * step >= COVERED_SHARE * np.diff(edges, axis=0)).all(axis=0)
+    return is_covered & (count[1] >= 2) & (events.duration >= MIN_CELLS * step)
 
 
 def looks_like_a_transit(data: Matched, middle: float, duration: float) -> bool:
@@ -119,31 +122,32 @@ def looks_like_a_transit(data: Matched, middle: float, duration: float) -> bool:
     return snr**2 > max(rivals) ** 2 + RIVAL_MARGIN
 
 
-def are_alike(data: Matched, middle: Floats, duration: Floats) -> bool:
+def unlikeness(data: Matched, middle: Floats, duration: Floats) -> float:
+    """What these events lose by sharing one template. Up to 1, they are alike."""
     apart = float((np.maximum(data.events(middle, duration).snr, 0) ** 2).sum())
     common = np.geomspace(duration.min(), duration.max(), 5)[:, None]
     sums = data.events(middle, common)
     together = float((sums.a.sum(axis=1) ** 2 / (sums.b.sum(axis=1) + 1e-30)).max())
-    return together > (1 - ALIKE_SHARE) * apart - ALIKE_LOSS
+    return (apart - together) / (ALIKE_SHARE * apart + ALIKE_LOSS)
 
 
 def pair_among(
     star: Star, events: list[Lone], periods: tuple[float, float]
 ) -> tuple[Transit, Lone] | None:
-    """The strongest two that are alike and could be successive transits, and the weaker of them."""
+    """The two that are most alike and could be one planet's transits, and the weaker of them."""
+    pairs = []
     for first, second in combinations(events, 2):
         data, spacing = star.data.signed(first.sign), abs(second.middle - first.middle)
         middle, duration = np.array([[each.middle, each.duration] for each in (first, second)]).T
-        if first.sign == second.sign and are_alike(data, middle, duration):
-            period = spacing / (np.ceil(spacing / periods[1]) or 1) / np.arange(1, 200)
-            period = period[period >= max(periods[0], 4 * duration.mean())]
-            snr = data.trains(period, first.middle, duration.mean()).snr
-            both = data.events(middle, duration.mean()).total().snr
-            if (fits := snr**2 > (1 - ALIKE_SHARE) * both**2 - RULED_OUT).any():
-                return Transit(
-                    float(period[fits][0]), first.middle, float(duration.mean()), 1, 1, 0
-                ), second
-    return None
+        if first.sign != second.sign or (loss := unlikeness(data, middle, duration)) > 1:
+            continue
+        period = spacing / (np.ceil(spacing / periods[1]) + np.arange(MAX_UNSEEN))
+        period = period[period >= max(periods[0], 4 * duration.mean())]
+        snr = data.trains(period, first.middle, duration.mean()).snr
+        both = data.events(middle, duration.mean()).total().snr
+        if (fits := snr**2 > (1 - ALIKE_SHARE) * both**2 - RULED_OUT).any():
+            pairs.append((loss, as_transit(data, period[fits][0], first.middle, duration.mean()), second))
+    return min(pairs, key=lambda pair: pair[0])[1:] if pairs else None
 
 
 def minimum_period(data: Matched, transit: Transit) -> float:

@@ -6,19 +6,20 @@ import numpy as np
 
 from .._inputs.series import MIN_SIZE, Floats, Mask
 from .._noise.events import scan
-from .._noise.points import runs, spread
+from .._noise.points import spread
 from .._noise.shapes import Transit
 from .._noise.star import Star
 from .._runtime.progress import progress
 from .._runtime.warning import warn
 from .._significance.tail import Tail
-from .._vetting.thresholds import RULES
+from .._vetting.thresholds import RULES, is_stellar_harmonic
+from .contact import contact_binary
 from .fold import Fold
 from .lone_events import Lone, lone_events, minimum_period, pair_among
-from .periods import as_transit, likeliest_period, settle_period
+from .periods import likeliest_period, settle_period
 from .plan import Plan
 from .signals import Signal, fitted, view_of
-from .trial import Trial, cells_of, strongest_train
+from .trial import Trial, cells_of, claimed_by, strongest_train
 
 # Passes beyond those that give a candidate: for second eclipses, remnants and lone events.
 SPARE_PASSES = 8
@@ -48,7 +49,13 @@ class Findings:
     best: Signal
     signals: list[Signal]
     singles: list[SingleTransit]
-    hidden: Mask  #: the cells of all that was found, reported or not
+
+
+@dataclass(frozen=True)
+class _Judged:
+    trial: Trial
+    probability: float
+    tail: Tail
 
 
 def find_signals(plan: Plan) -> Findings:
@@ -66,104 +73,94 @@ class _Search:
         self.plan, self.gauge, self.threshold = plan, plan.gauge, plan.options.threshold
         self.rng = np.random.default_rng(plan.options.seed)
         self.star = Star.learn(plan.setting)
+        self.binary: list[Signal] = []  #: a contact binary, which the lines take out
         self.signals: list[Signal] = []
-        self.lone: list[Lone] = []  #: those that are taken out
-        self.first: tuple[Trial, float, Tail] | None = None
+        self.harmonics: list[Signal] = []  #: dips that are the star's own variation
+        self.lone: list[Lone] = []
+        self.first: _Judged | None = None  #: the first pass that is shown
 
     def advance(self) -> bool:
         """Take out one more signal, or the lone events. Returns whether to go on."""
         trial = strongest_train(self.gauge.space, self.star, self.plan.signs)
-        probability, tail = trial.copies(self.plan.signs, self.rng).judge(
-            trial.score, self.threshold
-        )
-        probability = probability if trial.transit.depth > 0 else 1.0
-        self.star, self.first = trial.star, self.first or (trial, probability, tail)
+        copies = trial.copies(self.plan.signs, self.rng)
+        probability, tail = copies.judge(trial.score, self.threshold)
+        self.star, self.latest = trial.star, _Judged(trial, probability, tail)
+        if not (self.signals or self.binary):
+            self.first = self.latest
+            binary = contact_binary(self.gauge, self.star, tail) if 1 in self.plan.signs else None
+            self.binary = [binary] if binary else []
         if probability <= self.threshold and trial.transit.depth > 0:
-            return self._take(self._signal(trial, probability))
+            return self._take(trial, probability)
         events = self._lone_events()
         if pair := pair_among(self.star, events, self.gauge.periods):
             transit, weaker = pair
-            data = self.star.data.signed(weaker.sign)
-            transit = as_transit(data, transit.period, transit.epoch, transit.duration)
             paired = replace(trial, transit=transit, sign=weaker.sign, is_restored=True)
-            return self._take(self._signal(paired, weaker.probability))
-        if not events or self.lone:
-            self._take_lone(events)
-            return False
-        return self._take_lone(events) and len(self.signals) < self.plan.options.max_signals
+            return self._take(paired, weaker.probability)
+        is_first_time = not self.lone
+        return self._take_lone(events) and is_first_time and self._wants_more()
 
     def findings(self) -> Findings:
-        assert self.first is not None
-        trial, probability, tail = self.first
-        wanted = self.signals[: self.plan.options.max_signals]
+        first = self.first or self.latest
+        wanted = self.signals[: self.plan.options.max_signals - len(self.binary)]
         if len(self.signals) > 1 or self.lone:
             wanted = [self._measured(signal) for signal in wanted]
-        if wanted:
-            best = wanted[0]
-        else:
-            best = self._measured(self._signal(trial, probability), is_taken=False)
-            self._warn_of_brightening(trial, tail)
+        wanted = self.binary + wanted
+        best = wanted[0] if wanted else self._strongest_peak(first)
+        for harmonic in self.harmonics:
+            warn(
+                f"shallow dips every {harmonic.transit.period:.5g} d keep step with the star's own "
+                "variation, so they were taken for part of it"
+            )
         self._warn_of_misfit()
         singles = [self._single(event) for event in sorted(self.lone, key=lambda event: -event.snr)]
-        frequency = self.gauge.space.coarse
-        return Findings(
-            self.plan,
-            self.star,
-            frequency,
-            trial.heights,
-            tail,
-            best,
-            wanted,
-            singles,
-            self.star.taken,
-        )
+        coarse, heights = self.gauge.space.coarse, first.trial.heights
+        return Findings(self.plan, self.star, coarse, heights, first.tail, best, wanted, singles)
 
-    def _signal(self, trial: Trial, probability: float) -> Signal:
-        transit, data, periods = trial.transit, trial.data, self.gauge.periods
-        if transit.depth > 0 and probability <= self.threshold:
-            transit = likeliest_period(
-                data, settle_period(self.gauge.space, data, transit, periods), periods
-            )
-        return Signal(transit, trial.sign, probability, trial.sde, self._cells(trial.star, transit))
+    def _wants_more(self) -> bool:
+        return len(self.binary + self.signals) < self.plan.options.max_signals
 
-    @staticmethod
-    def _cells(star: Star, transit: Transit) -> Mask:
-        """The transit's own, and the whole of any strong dip that is centred in it."""
-        first, end = runs(star.dips)
-        time = star.setting.cells.time
-        is_own = transit.contains(star.strong_dips.middle)
-        return cells_of(star, transit) | star.setting.cells.within(
-            time[first[is_own]], time[end[is_own] - 1]
-        )
+    def _strongest_peak(self, judged: _Judged) -> Signal:
+        trial = judged.trial
+        self._warn_of_brightening(trial, judged.tail)
+        probability = judged.probability if trial.transit.depth > 0 else 1.0
+        cells = claimed_by(trial.star, trial.transit, trial.sign)
+        signal = Signal(trial.transit, trial.sign, probability, trial.sde, cells)
+        return self.gauge.at_its_period(self.star, signal, self._others(signal))
 
-    def _take(self, signal: Signal) -> bool:
-        has_room = self._learn_without(signal.cells)
-        signal = self._measured(signal, is_taken=has_room)
-        for index, earlier in enumerate(self.signals):
-            if _share_period(signal.transit, earlier.transit, self.gauge.space.baseline):
-                self.signals[index] = self._measured(
-                    replace(earlier, cells=earlier.cells | signal.cells), earlier
-                )
-                break
-        else:
-            self.signals.append(signal)
-            if (
-                has_room
-                and RULES["secondary"].check(signal.numbers).flagged
-                and not signal.inherited
-            ):
-                return True  # The second dip may be another planet.
-        if not has_room:
-            return False
-        if _is_enough(self.star, signal.cells):
+    def _take(self, trial: Trial, probability: float) -> bool:
+        data, periods = trial.data, self.gauge.periods
+        transit = settle_period(self.gauge.space, data, trial.transit, periods)
+        transit = likeliest_period(data, transit, periods)
+        cells = claimed_by(self.star, transit, trial.sign)
+        has_room = self._learn_without(cells)
+        signal = self._measured(Signal(transit, trial.sign, probability, trial.sde, cells))
+        if has_room and _is_enough(self.star, signal.cells):
             self.star = self.star.hiding(signal.cells)
-        if len(self.signals) < self.plan.options.max_signals:
+        if has_room and is_stellar_harmonic(signal.numbers):
+            self.harmonics.append(signal)
             return True
-        events = self._lone_events()
-        if len(events) > 1:
-            return True  # They may be the transits of a planet that was not asked for.
+        is_new = self._keep(signal)
+        # A second dip may be another planet, and so may lone events that are more than one.
+        has_second_dip = RULES["secondary"].check(signal.numbers).flagged and not signal.inherited
+        if has_room and (self._wants_more() or (is_new and has_second_dip)):
+            return True
+        if len(events := self._lone_events()) > 1 and has_room:
+            return True
         self._take_lone(events)
         return False
+
+    def _keep(self, signal: Signal) -> bool:
+        """Returns whether it is new, rather than the second eclipse or the remnant of another."""
+        baseline = self.gauge.space.baseline
+        for index, earlier in enumerate(self.signals):
+            if _share_period(signal.transit, earlier.transit, baseline):
+                main = signal if signal.snr > earlier.snr else earlier
+                self.signals[index] = replace(main, cells=earlier.cells | signal.cells)
+                self.signals[index] = self._measured(self.signals[index])
+                return False
+        if is_new := not any(_share_period(signal.transit, each.transit, baseline) for each in self.binary):
+            self.signals.append(signal)
+        return is_new
 
     def _learn_without(self, cells: Mask) -> bool:
         if has_room := _is_enough(self.star, cells):
@@ -171,50 +168,37 @@ class _Search:
         return has_room
 
     def _lone_events(self) -> list[Lone]:
-        found = [
-            event
-            for sign in self.plan.signs
-            for event in lone_events(self.star, sign, self.threshold)
-        ]
+        signs = self.plan.signs
+        found = [event for sign in signs for event in lone_events(self.star, sign, self.threshold)]
         return sorted(found, key=lambda event: -event.snr)
 
     def _take_lone(self, events: list[Lone]) -> bool:
         self.lone += events
-        return bool(events) and self._learn_without(
-            np.any([self._cells(self.star, self._alone(e)) for e in events], axis=0)
-        )
+        cells = [claimed_by(self.star, self._alone(event), event.sign) for event in events]
+        return bool(events) and self._learn_without(np.any(cells, axis=0))
 
     def _alone(self, event: Lone) -> Transit:
         """As a train whose other transits are far outside the data."""
-        return Transit(
-            1e3 * (self.gauge.space.baseline + 1), event.middle, event.duration, event.snr, 1, 0
-        )
+        period = 1e3 * (self.gauge.space.baseline + 1)
+        return Transit(period, event.middle, event.duration, event.snr, 1, 0)
 
-    def _others(self, own: Mask, same: Signal | None = None) -> Mask:
-        masks = [signal.cells for signal in self.signals if signal is not same]
+    def _others(self, signal: Signal) -> Mask:
+        masks = [other.cells for other in self.signals + self.harmonics if other is not signal]
         masks += [cells_of(self.star, self._alone(event)) for event in self.lone]
-        others = np.any([np.zeros(own.size, bool), *masks], axis=0)
-        # Remnants of an earlier signal lie in its cells, and are measured there.
-        return others if (own & ~others).any() else others & ~own
+        others = np.any([np.zeros(signal.cells.size, bool), *masks], axis=0)
+        # The remnant of an earlier signal may lie wholly in its cells.
+        return others if (signal.cells & ~others).any() else others & ~signal.cells
 
-    def _measured(
-        self, signal: Signal, same: Signal | None = None, is_taken: bool = True
-    ) -> Signal:
-        star = (
-            self.star
-            if is_taken or not _is_enough(self.star, signal.cells)
-            else self.star.hiding(signal.cells)
-        )
-        return self.gauge.measured(star, signal, self._others(signal.cells, same or signal))
+    def _measured(self, signal: Signal) -> Signal:
+        return self.gauge.measured(self.star, signal, self._others(signal))
 
     def _single(self, event: Lone) -> SingleTransit:
         star, start = self.star, self._alone(event)
         own = cells_of(star, start)
-        hidden = (star.setting.cells.count == 0) | (~star.quiet.used & ~own)
-        hidden |= np.any(
-            [np.zeros(own.size, bool), *(signal.cells for signal in self.signals)], axis=0
-        )
-        data, transit = fitted(view_of(star, hidden, start, event.sign), start, (0, np.inf))
+        hidden = [star.setting.cells.count == 0, ~star.quiet.used & ~own]
+        hidden += [signal.cells & ~start.contains(star.setting.cells.time) for signal in self.signals]
+        data = view_of(star, np.any(hidden, axis=0), start, event.sign)
+        data, transit = fitted(data, start, (0, np.inf))
         snr = float(data.events(transit.epoch, transit.duration, transit.profile).snr)
         signal = Signal(transit, event.sign, event.probability, np.nan, own, snr)
         return SingleTransit(signal, minimum_period(data, transit))

@@ -11,7 +11,7 @@ from .._noise.shapes import Transit
 from .fold import Space, Trains, refine
 
 # A peak may be at a small multiple of the period, and at a small fraction of it.
-LARGEST_DIVISOR, LARGEST_MULTIPLE = 16, 6
+LARGEST_DIVISOR, LARGEST_MULTIPLE = 16, 24
 # A period is not divided until the dips fill more of it than this.
 LARGEST_DUTY_CYCLE = 0.4
 # The gain in chi-square for which a period is changed.

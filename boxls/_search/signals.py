@@ -72,9 +72,7 @@ class Gauge:
 
     def measured(self, star: Star, signal: Signal, others: Mask) -> Signal:
         """`star` was learnt without the signal, and `others` are the cells of other signals."""
-        if not signal.transit.depth > 0:
-            return signal
-        signal = self._measured(star, signal, others)
+        signal = self.at_its_period(star, signal, others)
         period = signal.transit.period
         if signal.inherited or 2 * period > self.periods[1] or not has_two_eclipses(signal.numbers):
             return signal
@@ -91,13 +89,16 @@ class Gauge:
         epoch = signal.transit.epoch + deeper * period + float(late)
         doubled = replace(signal.transit, period=2 * period, epoch=epoch, delays=None)
         inherited = {name: signal.numbers[name] for name in ALTERNATION if name in signal.numbers}
-        return self._measured(star, replace(signal, transit=doubled, inherited=inherited), others)
+        return self.at_its_period(star, replace(signal, transit=doubled, inherited=inherited), others)
 
-    def _measured(self, star: Star, signal: Signal, others: Mask) -> Signal:
+    def at_its_period(self, star: Star, signal: Signal, others: Mask) -> Signal:
         transit, sign, cells = signal.transit, signal.sign, star.setting.cells
-        unseen = (cells.count == 0) | star.flares | others
+        if not transit.depth > 0:
+            return signal
         own = cells_of(star, transit)
-        data = view_of(star, unseen | ((star.dips | signal.cells) & ~own), transit, sign)
+        unseen = (cells.count == 0) | star.flares | others
+        strays = unseen | (star.dips & ~signal.cells)
+        data = view_of(star, strays | (signal.cells & ~own), transit, sign)
         if transit.duration < MIN_CELLS * star.setting.width / 2:
             transit = settled(self.space, data, transit, self.periods)
         data, transit = fitted(data, transit, self.periods)
@@ -113,11 +114,11 @@ class Gauge:
         return replace(
             signal,
             transit=transit,
-            cells=signal.cells | cells_of(star, transit),
+            cells=signal.cells | (cells_of(star, transit) & ~star.dips),
             snr=evidence.snr,
             transits=Transits(cycle, sums.depth, sums.depth_error_or(np.inf), *evidence.times),
             aliases=aliases_of(
-                star.view(unseen | (star.dips & ~own), np.inf)[0].match(sign * values),
+                star.view(strays, np.inf)[0].match(sign * values),
                 transit,
                 self.periods,
             ),

@@ -5,14 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
-from .._inputs.series import Floats
+from .._inputs.series import Floats, Mask
 from .._noise.events import STRONG_SNR
 from .._noise.matched_filter import Matched
+from .._noise.points import median, runs
 from .._noise.shapes import Transit
 from .._noise.star import Star
 from .._significance.copies import Copies, dealt
 from .fold import Fold, Space, Trains, refine
-from .lone_events import are_alike, polished
+from .lone_events import polished, unlikeness
 from .periods import SETTLING, as_transit
 
 # A train is far stronger than any of its own harmonics, and stays when those are fitted around
@@ -33,6 +34,8 @@ N_RESTORED = 3
 
 # Masks reach this many durations past each contact, for transits that come early or late.
 MASK_PADDING = 0.3
+# A dip is not a train's own if it exceeds this many times the usual depth by this many sigma.
+FOREIGN_RATIO, FOREIGN_SIGMA = 2, 3
 
 
 @dataclass(frozen=True)
@@ -95,9 +98,25 @@ def strongest_train(space: Space, star: Star, signs: tuple[int, ...]) -> Trial:
     return _strongest(space, star, signs)
 
 
-def cells_of(star: Star, transit: Transit) -> np.ndarray:
+def cells_of(star: Star, transit: Transit) -> Mask:
     cells = star.setting.cells
     return transit.contains(cells.time, MASK_PADDING * transit.duration + cells.exposure / 2)
+
+
+def claimed_by(star: Star, transit: Transit, sign: int) -> Mask:
+    """Its cells with the whole of the strong dips in them, or without those of other origin."""
+    cells, dips, (first, end) = star.setting.cells, star.strong_dips, runs(star.dips)
+    is_inside = transit.contains(dips.middle)
+    cycle, sums = star.data.signed(sign).each_transit(transit)
+    is_foreign = ~is_inside & (dips.snr > FOREIGN_SIGMA + transit.snr / np.sqrt(max(cycle.size, 1)))
+    if cycle.size > 2:
+        usual = FOREIGN_RATIO * max(median(sums.depth), 0)
+        is_foreign |= is_inside & ((sign * dips.depth - usual) / np.abs(dips.depth) * np.abs(dips.snr) > FOREIGN_SIGMA)
+
+    def cells_in(chosen: Mask) -> Mask:
+        return cells.within(cells.time[first[chosen]], cells.time[end[chosen] - 1])
+
+    return (cells_of(star, transit) | cells_in(is_inside)) & ~cells_in(is_foreign)
 
 
 def _strongest(space: Space, star: Star, signs: tuple[int, ...]) -> Trial:
@@ -122,18 +141,19 @@ def _strongest(space: Space, star: Star, signs: tuple[int, ...]) -> Trial:
 
 
 def _restored(space: Space, star: Star, sign: int, peak: Trains) -> Trains | None:
-    """The peak in the data as they are, if it is made of strong dips that are alike."""
+    """The peak in the data as they are, if it is mostly made of strong dips that are alike."""
     dips, data = star.strong_dips, star.data.signed(sign)
     offset = (dips.middle - peak.epoch + peak.period / 2) % peak.period - peak.period / 2
     own = dips[
         (np.abs(offset) < (peak.duration + dips.duration) / 3) & (sign * dips.snr > STRONG_SNR)
     ]
-    if len(own) < 2:
+    sums = data.each_transit(as_transit(data, peak.period[0], peak.epoch[0], peak.duration[0]))[1]
+    if len(own) < max(2, sums.b.sum() / sums.b.max(initial=1e-30) / 2):
         return None
     # More than a few do not line up by chance, and may well be a binary's two kinds of eclipse.
     if len(own) < 4:
         own = polished(data, own)
-        if not are_alike(data, own.middle, own.duration):
+        if unlikeness(data, own.middle, own.duration) > 1:
             return None
     start = replace(peak, duration=np.median(own.duration, keepdims=True))
     best = refine(space, data, start, (space.grid[0], space.grid[-1]), SETTLING)

@@ -176,7 +176,9 @@ def _depths(evidence: Evidence) -> Numbers:
     }
     if count > 1:
         misfit = (sums.depth - depth) ** 2 / (1 / sums.b + (DEPTH_JITTER * depth) ** 2)
-        numbers["depth_scatter_sigma"] = _in_sigma(float(misfit.sum()), count - 1)
+        # Among many, one may have met a flare or a glitch.
+        misfit = np.sort(misfit)[: count - (count > 4)]
+        numbers["depth_scatter_sigma"] = _in_sigma(float(misfit.sum()), misfit.size - 1)
     if count > 3:
         order = np.argsort(sums.depth)
         middle = sums.depth[order[np.searchsorted(np.cumsum(sums.b[order]), sums.b.sum() / 2)]]
@@ -186,7 +188,7 @@ def _depths(evidence: Evidence) -> Numbers:
     return numbers
 
 
-def is_flanked(time: Floats, middle: Floats, duration: Floats | float) -> Mask:
+def _is_flanked(time: Floats, middle: Floats, duration: Floats | float) -> Mask:
     """Whether these ascending times have a point just before each event, and one just after."""
     near, far = (0.5 + share for share in FLANK)
     # Where one step is much of a transit, the next point is as near as any can be.
@@ -205,11 +207,11 @@ def _gaps(evidence: Evidence) -> Numbers:
     transit, (cycle, sums) = evidence.transit, evidence.events
     time = evidence.data.covariance.points.time
     if median(np.diff(time)) > transit.duration or (
-        is_flanked(time, time[:: time.size // 200 + 1], transit.duration).mean() < CONTINUOUS_SHARE
+        _is_flanked(time, time[:: time.size // 200 + 1], transit.duration).mean() < CONTINUOUS_SHARE
     ):
         return {}
     return {
-        "snr_away_from_gaps": sums[is_flanked(time, transit.middle(cycle), transit.duration)]
+        "snr_away_from_gaps": sums[_is_flanked(time, transit.middle(cycle), transit.duration)]
         .total()
         .snr
     }

@@ -202,10 +202,21 @@ PLANET_GLOW, PLANET_SHARES = 2, (0.03, 0.2)
 TWIN_DEPTH, TWIN_WAVE = 0.01, 0.25
 
 
+# A dip at the star's own period that is this many times shallower than its variation is no more
+# than the high harmonics of that.
+HARMONIC_AMPLITUDE = 10
+
+
+def is_stellar_harmonic(numbers: Mapping[str, float]) -> bool:
+    is_locked = RULES["stellar_period"].check(numbers).flagged
+    return is_locked and numbers["stellar_amplitude"] > HARMONIC_AMPLITUDE
+
+
 def judge(numbers: Mapping[str, float]) -> tuple[str, dict[str, Check]]:
     checks = {name: rule.check(numbers) for name, rule in RULES.items()}
     verdicts = (RULES[name].verdict for name, check in checks.items() if check.flagged)
-    return next(filter(None, verdicts), PLANET_LIKE), checks
+    # What could not even be measured is not like a planet.
+    return next(filter(None, verdicts), PLANET_LIKE if "n_transits" in numbers else ARTEFACT), checks
 
 
 def has_two_eclipses(numbers: Mapping[str, float]) -> bool:

@@ -18,6 +18,8 @@ TIMED_SNR = 3.5
 SHORTENINGS = (1.0, 0.7, 0.5, 0.35)
 # They wander if freeing their times gains this share of the chi-square, and this much each.
 WANDER_SHARE, WANDER_GAIN, WANDER_BASE = 0.05, 4, 20
+# Longer dips have no baseline between them against which each could be timed.
+WANDER_DUTY_CYCLE = 0.2
 
 
 def locate(
@@ -45,7 +47,7 @@ def with_delays(data: Matched, transit: Transit) -> Transit:
     """The transit with a time of its own for each event, if they plainly wander."""
     cycle, sums = data.each_transit(transit)
     is_timed = transit.depth * np.sqrt(sums.b) > TIMED_SNR
-    if (count := np.count_nonzero(is_timed)) < 3:
+    if (count := np.count_nonzero(is_timed)) < 3 or transit.duration > WANDER_DUTY_CYCLE * transit.period:
         return transit
     cycle, linear = cycle[is_timed], float(sums[is_timed].total().snr ** 2)
     shifts = SHIFTS[:, None] * min(transit.duration, transit.period / 4)
