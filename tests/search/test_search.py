@@ -11,7 +11,6 @@ from numpy.testing import assert_allclose, assert_array_equal
 from workloads import red_noise
 
 from boxls import BoxFitLS, BoxlsWarning
-from boxls._search import masking
 
 T = np.arange(0, 40, 0.01) + 0.005  # No point is exactly on an edge.
 
