@@ -191,7 +191,7 @@ class BoxFitLS(BasePeriodogram):
         )
         if return_freq_limits:
             return tuple(map(self._units.frequencies_out, self._periodogram.limits(request)))
-        return self._units.frequencies_out(self._periodogram.automatic_grid(request))
+        return self._units.frequencies_out(self._periodogram.advised_grid(request))
 
     def autopower(
         self,

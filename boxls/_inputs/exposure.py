@@ -1,4 +1,4 @@
-"""How long each point was exposed, where a table says so."""
+"""How long each point was exposed: as a table says, or as the cadence suggests."""
 
 import re
 from collections.abc import Mapping
@@ -8,6 +8,7 @@ from typing import Any
 import astropy.units as u
 import numpy as np
 from astropy.table import Table
+from scipy.ndimage import median_filter
 
 from .column_names import find_all, time_unit
 from .series import Floats
@@ -21,6 +22,10 @@ _KEYWORDS = {"TEXPTIME": u.s, "XPTIME": u.s, "TIMEDEL": u.day, "EXPTIME": u.s, "
 
 # Exposures cannot overlap, but stated times are rounded and have barycentric corrections.
 _LONGEST_IN_CADENCES = 1.1
+
+# Steps are a cadence, and so taken for the exposure, if this share of them match the next within
+# the tolerance. Beyond the longest, in days, they are visits.
+EVEN_SHARE, EVEN_TOLERANCE, LONGEST_EXPOSURE = 0.3, 0.05, 0.045
 
 
 def find_exposure(table: Table, keywords: Mapping[str, Any], days: Floats) -> Floats | None:
@@ -59,3 +64,18 @@ def _cadence(days: Floats) -> float:
     """The lower quartile of the steps, so that of mixed cadences the shorter counts."""
     steps = np.diff(np.unique(days[np.isfinite(days)]))
     return float(np.percentile(steps, 25)) if steps.size else 1.0
+
+
+def exposure_from_cadence(time: Floats) -> Floats:
+    """The local step where the sampling is even, and else no time at all."""
+    steps = np.diff(time)
+    is_even = (np.abs(np.diff(steps)) < EVEN_TOLERANCE * steps[1:]) & (steps[1:] < LONGEST_EXPOSURE)
+    if is_even.mean() < EVEN_SHARE:
+        return np.zeros(time.size)
+    # Lost points double a step now and then.
+    every = max(np.count_nonzero(is_even) // 2000, 1)
+    cadence = median_filter(steps[1:][is_even][::every], 5, mode="mirror")
+    where = time[1:-1][is_even][::every]
+    return cadence[np.searchsorted((where[1:] + where[:-1]) / 2, time)]
+
+

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import median_filter
 
 from .._inputs.gate import LightCurve
 from .._inputs.series import Floats, Mask
@@ -20,10 +19,6 @@ DOUBT_FREEDOM = 8  # Of Student's distribution, so that outliers do not decide.
 
 # Models without noise are given this much of their range, which keeps the filter's sums precise.
 LEAST_NOISE = 1e-5
-
-# Steps are a cadence, and so taken for the exposure, if this share of them match the next within
-# the tolerance. Beyond the longest, in days, they are visits.
-EVEN_SHARE, EVEN_TOLERANCE, LONGEST_EXPOSURE = 0.3, 0.05, 0.045
 
 
 @dataclass(frozen=True)
@@ -66,19 +61,6 @@ def level_segments(curve: LightCurve, left_out: Mask, exposure: Floats) -> Level
         1.0 * ~left_out,
     )
     return Levelled(points, level, extent * typical**0.5)
-
-
-def exposure_from_cadence(time: Floats) -> Floats:
-    """The local step where the sampling is even, and else no time at all."""
-    steps = np.diff(time)
-    is_even = (np.abs(np.diff(steps)) < EVEN_TOLERANCE * steps[1:]) & (steps[1:] < LONGEST_EXPOSURE)
-    if is_even.mean() < EVEN_SHARE:
-        return np.zeros(time.size)
-    # Lost points double a step now and then.
-    every = max(np.count_nonzero(is_even) // 2000, 1)
-    cadence = median_filter(steps[1:][is_even][::every], 5, mode="mirror")
-    where = time[1:-1][is_even][::every]
-    return cadence[np.searchsorted((where[1:] + where[:-1]) / 2, time)]
 
 
 def _groups(labels: Indices) -> list[Indices]:

@@ -1,14 +1,17 @@
 """One light curve with its range of boxes: its grids, spectra and fits, in the user's units."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from .._inputs.exposure import exposure_from_cadence
 from .._inputs.gate import LightCurve, weigh
 from .._inputs.series import Floats
+from .._runtime.warning import warn
 from .best_box import Box, fit_box
 from .box_range import Boxes
-from .grid import GridRequest, automatic_grid, check_frequencies, frequency_limits
+from .grid import GridRequest, automatic_grid, check_frequencies, frequency_limits, within_exposure
 from .methods import Method
 from .normalization import Normalization, Summary, check_normalization
 from .spectra import Spectra
@@ -30,6 +33,22 @@ class Periodogram:
     def automatic_grid(self, request: GridRequest) -> Floats:
         low, high = self.limits(request)
         return automatic_grid(self.series, self.boxes, low, high, request.samples_per_peak)
+
+    def advised_grid(self, request: GridRequest) -> Floats:
+        """The automatic grid, with a warning if it is finer than the exposures deserve."""
+        exposure = float(np.median(self.exposure))
+        if within_exposure(self.boxes, *self.limits(request), exposure) is not self.boxes:
+            warn(
+                f"the shortest boxes are far shorter than an exposure ({1440 * exposure:.2g} min), "
+                "so this grid is finer than the data can use; search makes a coarser one"
+            )
+        return self.automatic_grid(request)
+
+    @cached_property
+    def exposure(self) -> Floats:
+        """Of each point: as stated or, failing that, from the cadence."""
+        guessed, stated = exposure_from_cadence(self.curve.time), self.curve.exposure
+        return guessed if stated is None else np.where(stated > 0, stated, guessed)
 
     def grid(self, request: GridRequest) -> Floats:
         """The grid given, or the one that the arguments of ``autofrequency`` describe."""

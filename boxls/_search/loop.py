@@ -81,7 +81,7 @@ class _Search:
 
     def advance(self) -> bool:
         """Take out one more signal, or the lone events. Returns whether to go on."""
-        trial = strongest_train(self.gauge.space, self.star, self.plan.signs)
+        trial = strongest_train(self.gauge.space, self.star, self.plan.signs, self.gauge.periods)
         copies = trial.copies(self.plan.signs, self.rng)
         probability, tail = copies.judge(trial.score, self.threshold)
         self.star, self.latest = trial.star, _Judged(trial, probability, tail)

@@ -159,6 +159,8 @@ def _rivals(
     snr = tried.max(axis=0)
     # The shape is never exact, so the chi-square of a strong signal is trusted only so far.
     height = snr**2 / 2 / max(1, (snr.max() / 30) ** 2) + PRIOR_EXPONENT * np.log(period)
+    # A rival that is plainly stronger was passed over already, for it takes in unlike dips.
+    height[snr**2 > snr[0] ** 2 + 2 * SWITCH_GAIN] = -np.inf
     probability = np.exp(height - height.max())
     return ratio, epochs[tried.argmax(axis=0), 0], snr, probability / probability.sum()
 

@@ -6,11 +6,11 @@ from typing import Any
 import astropy.units as u
 import numpy as np
 
-from .._inputs.gate import LightCurve, row_mask
+from .._inputs.gate import LightCurve, per_row, row_mask
 from .._inputs.series import MIN_SIZE, Floats, Mask
 from .._noise.events import durations_between
 from .._noise.points import median, spread
-from .._noise.segments import Levelled, exposure_from_cadence, level_segments
+from .._noise.segments import Levelled, level_segments
 from .._noise.star import Setting
 from .._periodogram.best_box import Box
 from .._periodogram.grid import GridRequest, automatic_grid, coarseness, within_exposure
@@ -76,7 +76,7 @@ class Plan:
 
 def plan_search(periodogram: Periodogram, request: GridRequest, options: Options) -> Plan:
     curve, series, boxes = periodogram.curve, periodogram.series, periodogram.boxes
-    exposure = _exposures(curve, options.exposure)
+    exposure = periodogram.exposure if options.exposure is None else _stated_exposures(curve, options.exposure)
     levelled = level_segments(curve, _left_out(curve, options, exposure), exposure)
     typical = median(exposure)
 
@@ -125,22 +125,12 @@ def plan_search(periodogram: Periodogram, request: GridRequest, options: Options
     return Plan(periodogram, options, frequency, levelled, setting, gauge, SIGNS[boxes.sign])
 
 
-def _exposures(curve: LightCurve, stated: Any) -> Floats:
-    if stated is not None:
-        days = np.asarray(curve.units.durations_in(stated, "exposure"))
-        if days.shape not in ((), (curve.input_size,)):
-            raise ValueError(
-                f"exposure must be one value, or one for each of the {curve.input_size} rows, "
-                f"but its shape is {days.shape}"
-            )
-        days = np.broadcast_to(days, curve.input_size)[curve.rows]
-        if not ((days >= 0) & (days <= 1)).all():
-            raise ValueError("exposure must be from 0 to 1 d; plain numbers are days")
-        return days
-    guessed = exposure_from_cadence(curve.time)
-    return (
-        guessed if curve.exposure is None else np.where(curve.exposure > 0, curve.exposure, guessed)
-    )
+def _stated_exposures(curve: LightCurve, stated: Any) -> Floats:
+    days = np.asarray(curve.units.durations_in(stated, "exposure"))
+    days = per_row(days, "exposure", curve) if days.ndim else np.full(curve.time.size, days)
+    if not ((days >= 0) & (days <= 1)).all():
+        raise ValueError("exposure must be from 0 to 1 d; plain numbers are days")
+    return days
 
 
 def _left_out(curve: LightCurve, options: Options, exposure: Floats) -> Mask:

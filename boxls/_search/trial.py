@@ -21,6 +21,8 @@ from .periods import SETTLING, as_transit
 # chi-square, and this much, and keeps this share of its S/N.
 OVER_LINES, PLAIN_TRAIN, KEPT_SHARE = 2, 60, 0.6
 MAX_LINE_ROUNDS = 5
+# The strongest line may be one of these harmonics of a train that is too quick for the grid.
+HARMONICS, LINE_DUTY_CYCLES = np.arange(1, 5), (0.06, 0.12)
 
 # In the copies the best train is shrunk to this S/N, which noise reaches. Left whole, a planet
 # would pass for noise; taken out whole, a peak of noise would leave the copies too quiet.
@@ -85,12 +87,15 @@ class Trial:
         return Copies(search, fold.space.coarse, rng)
 
 
-def strongest_train(space: Space, star: Star, signs: tuple[int, ...]) -> Trial:
+def strongest_train(space: Space, star: Star, signs: tuple[int, ...], periods: tuple[float, float]) -> Trial:
     for _ in range(MAX_LINE_ROUNDS):
         trial = _strongest(space, star, signs)
         guesses, gains = star.line_guesses
-        if not guesses.size or _outshines_lines(trial, guesses, gains[0]):
+        if not guesses.size:
             return trial
+        rival = max(trial, _train_of_lines(trial, guesses, periods), key=lambda each: each.score)
+        if _outshines_lines(rival, guesses, gains[0]):
+            return rival
         richer = star.with_lines(guesses)
         if len(richer.lines) <= len(star.lines):
             return trial
@@ -158,6 +163,27 @@ def _restored(space: Space, star: Star, sign: int, peak: Trains) -> Trains | Non
     start = replace(peak, duration=np.median(own.duration, keepdims=True))
     best = refine(space, data, start, (space.grid[0], space.grid[-1]), SETTLING)
     return best if best.score[0] > peak.score[0] else None
+
+
+def _train_of_lines(trial: Trial, guesses: Floats, periods: tuple[float, float]) -> Trial:
+    """The best train whose harmonics the strongest line could be, which may lie off the grid."""
+    data, space = trial.star.tamed.signed(trial.sign), trial.fold.space
+    period = HARMONICS / guesses[0]
+    period = period[(period >= periods[0]) & (period < 1 / space.grid[-1])]
+    if not period.size:
+        return trial
+    tried = [
+        (each, space.baseline / 2 + each * phase, each * duty_cycle)
+        for each in period
+        for duty_cycle in LINE_DUTY_CYCLES
+        for phase in np.arange(0, 1, duty_cycle / 2)
+    ]
+    start = np.transpose(tried)
+    best = refine(space, data, Trains(*start, space.score(data, *start)), (1 / periods[1], 1 / periods[0]), SETTLING)
+    transit = as_transit(data, best.period[0], best.epoch[0], best.duration[0])
+    if transit.duration > 2 * max(LINE_DUTY_CYCLES) * transit.period:
+        return trial
+    return replace(trial, transit=transit, score=float(best.score[0]), is_restored=False)
 
 
 def _outshines_lines(trial: Trial, guesses: Floats, gain: float) -> bool:
