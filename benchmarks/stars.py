@@ -39,7 +39,9 @@ class Curve:
         return self.t, self.y, self.dy
 
     def __getitem__(self, index):
-        return Curve(self.name, self.t[index], self.y[index], None if self.dy is None else self.dy[index])
+        return Curve(
+            self.name, self.t[index], self.y[index], None if self.dy is None else self.dy[index]
+        )
 
     def dimmed(self, dip):
         return replace(self, y=self.y * (1 - dip))
@@ -52,7 +54,11 @@ class Curve:
         """Pieces of 4 to 8 d in another order, with gaps between: the same flares and variation."""
         rng = np.random.default_rng(seed)
         cuts = self.t[0] + np.cumsum(rng.uniform(4, 8, 8)) - rng.uniform(0, 3)
-        pieces = [piece for piece in np.split(np.arange(self.t.size), np.searchsorted(self.t, cuts)) if piece.size]
+        pieces = [
+            piece
+            for piece in np.split(np.arange(self.t.size), np.searchsorted(self.t, cuts))
+            if piece.size
+        ]
         pieces = [pieces[index] for index in rng.permutation(len(pieces))]
         times, end = [], 0.0
         for piece in pieces:
@@ -97,9 +103,13 @@ def injections():
     found = []
     for row in rows("injections"):
         star = load(row["star"])
-        start, period, epoch, *rest = (float(row[key]) for key in ("start", "period", "epoch", "duration", "depth", "snr"))
+        start, period, epoch, *rest = (
+            float(row[key]) for key in ("start", "period", "epoch", "duration", "depth", "snr")
+        )
         since = star.t - star.t[0] - start
-        found.append(Injection(star[(since >= 0) & (since < STRETCH_DAYS)], period, star.t[0] + epoch, *rest))
+        found.append(
+            Injection(star[(since >= 0) & (since < STRETCH_DAYS)], period, star.t[0] + epoch, *rest)
+        )
     return found
 
 

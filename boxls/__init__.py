@@ -12,6 +12,7 @@ __all__ = [
     "BoxlsWarning",
     "Candidate",
     "Check",
+    "Completeness",
     "SearchResult",
     "SingleEvent",
     "Survey",
@@ -32,6 +33,7 @@ if _typing.TYPE_CHECKING:
     from ._reading.preparation import prepare
     from ._results.box_fit import BoxFit
     from ._results.candidate import Candidate
+    from ._results.completeness import Completeness
     from ._results.search_result import SearchResult
     from ._results.single_event import SingleEvent
     from ._runtime.config import conf
@@ -46,6 +48,7 @@ else:
         "BoxlsWarning": "._runtime.warning",
         "Candidate": "._results.candidate",
         "Check": "._vetting.thresholds",
+        "Completeness": "._results.completeness",
         "SearchResult": "._results.search_result",
         "SingleEvent": "._results.single_event",
         "Survey": "._survey",

@@ -16,6 +16,7 @@ from ._periodogram.methods import METHODS, choose_method
 from ._periodogram.normalization import check_normalization
 from ._periodogram.periodogram import Periodogram
 from ._results.box_fit import BoxFit
+from ._results.completeness import Completeness, map_completeness
 from ._results.search_result import SearchResult
 from ._search.loop import find_signals
 from ._search.plan import Options, plan_search
@@ -509,3 +510,60 @@ class BoxFitLS(BasePeriodogram):
         )
         findings = find_signals(plan_search(self._periodogram, request, options))
         return SearchResult(findings, self.normalization)
+
+    def completeness(
+        self,
+        periods: Any,
+        depths: Any,
+        *,
+        method: str = "filter",
+        n_trials: int | None = None,
+        stellar_density: Any = None,
+        max_signals: int = 5,
+        false_alarm_threshold: float = 0.01,
+        random_seed: int = 0,
+        minimum_period: Any = None,
+        maximum_period: Any = None,
+        noise: str = "auto",
+        exposure: Any = None,
+        mask: Any = None,
+        known: Any = None,
+    ) -> Completeness:
+        """Map the share of planets that `search` would report; see :ref:`completeness`.
+
+        A planet counts if it is significant, and within 1% of its period. Its phase is random, its
+        impact parameter is uniform from 0 to 0.9, and its orbit is circular. The signals that
+        `search` finds are taken out first.
+
+        Parameters
+        ----------
+        periods : array-like or `~astropy.units.Quantity`
+            The periods of the map.
+        depths : array-like or `~astropy.units.Quantity`
+            Its depths at mid-transit, in the unit of ``y``. There may be 10,000 cells in all.
+        method : {"filter", "injection"}, optional
+            Compute it from the matched filter's sums, which costs a few searches in all; or put
+            each planet into the data, and search for it.
+        n_trials : int, optional
+            The planets in each cell: by default 64, or 20 for ``"injection"``.
+        stellar_density : float or `~astropy.units.Quantity`, optional
+            Sets the durations; plain numbers are in solar units. By default it is the one given to
+            `BoxFitLS`, or the Sun's.
+        max_signals : int, optional
+            The most signals to take out first.
+        false_alarm_threshold, random_seed, minimum_period, maximum_period : optional
+            See `search`. The seed also fixes the planets.
+        noise, exposure, mask, known : optional
+            See `search`.
+
+        Returns
+        -------
+        `Completeness`
+        """
+        request = GridRequest(minimum_period=minimum_period, maximum_period=maximum_period)
+        options = Options(
+            max_signals, false_alarm_threshold, random_seed, noise, exposure, mask, known
+        )
+        return map_completeness(
+            self._periodogram, request, options, periods, depths, method, n_trials, stellar_density
+        )

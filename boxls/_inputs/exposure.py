@@ -77,5 +77,3 @@ def exposure_from_cadence(time: Floats) -> Floats:
     cadence = median_filter(steps[1:][is_even][::every], 5, mode="mirror")
     where = time[1:-1][is_even][::every]
     return cadence[np.searchsorted((where[1:] + where[:-1]) / 2, time)]
-
-

@@ -206,9 +206,18 @@ class Star:
         squares /= squares[used].mean() + 1e-3
         if not used[seen].all():
             # A noisy stretch is set aside piece by piece, but unlike a true event it is ragged.
-            bends = np.diff((quiet.variance * data.solved)[seen] / np.sqrt(self.setting.cells.variance[seen]), 2) ** 2
+            bends = (
+                np.diff(
+                    (quiet.variance * data.solved)[seen]
+                    / np.sqrt(self.setting.cells.variance[seen]),
+                    2,
+                )
+                ** 2
+            )
             ragged = median_filter(bends, RAGGED_CELLS, mode="reflect") / (median(bends) + 1e-30)
-            squares[seen] = np.where(used[seen], squares[seen], np.pad(ragged, 1, "edge").clip(1, LOCAL_CLIP**2))
+            squares[seen] = np.where(
+                used[seen], squares[seen], np.pad(ragged, 1, "edge").clip(1, LOCAL_CLIP**2)
+            )
         excess = np.log(uniform_filter1d(squares[seen], LOCAL_CELLS).clip(1e-3))
         chance = 2 / LOCAL_CELLS
         overall = 1 - 1.5 * chance / max(spread(excess) ** 2, 1.5 * chance)

@@ -37,6 +37,7 @@ class Boxes:
     min_points: float
     shortest_cap: float = np.inf
     longest_cap: float = np.inf
+    stellar_density: float = 1  #: the middle of the range that was given, or else the Sun's
 
     def duty_cycles(self, frequency: Any) -> tuple[Floats, Floats]:
         scale = frequency**self.exponent
@@ -77,11 +78,15 @@ def choose_boxes(
         return Boxes(*_limits(units.durations_in(duration, "duration"), "duration"), 1, *rules)
 
     density = 1.0 if stellar_density is None else stellar_density
-    unit = u.one if unit_of(density) is None else u.Unit(SOLAR_DENSITY)
-    low, high = _limits(in_unit(density, unit, "stellar_density"), "stellar_density")
+    low, high = _limits(in_solar_densities(density), "stellar_density")
     shortest = SHORTEST_FACTOR * SOLAR_DUTY_CYCLE / high ** (1 / 3)
     longest = LONGEST_FACTOR * SOLAR_DUTY_CYCLE / low ** (1 / 3)
-    return Boxes(shortest, longest, 2 / 3, *rules, SHORTEST_CAP, LONGEST_CAP)
+    return Boxes(shortest, longest, 2 / 3, *rules, SHORTEST_CAP, LONGEST_CAP, (low * high) ** 0.5)
+
+
+def in_solar_densities(density: Any) -> Floats:
+    unit = u.one if unit_of(density) is None else u.Unit(SOLAR_DENSITY)
+    return in_unit(density, unit, "stellar_density")
 
 
 def _limits(values: Floats, name: str) -> tuple[float, float]:

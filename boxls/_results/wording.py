@@ -13,7 +13,9 @@ MAX_DECIMALS = 10
 
 
 def with_error(value: float, error: float, unit: str = "") -> str:
-    """With two digits of the error, and no exponent."""
+    """With two digits of the error, and no exponent unless the unit is far too large."""
+    if 0 < error < 10.0 ** (1 - MAX_DECIMALS):
+        return f"{value:.3g} ± {error:.2g} {unit}".rstrip()
     if 0 < error < np.inf:
         decimals = int(np.clip(1 - np.floor(np.log10(error)), 0, MAX_DECIMALS))
         return f"{value:.{decimals}f} ± {error:.{decimals}f} {unit}".rstrip()
@@ -25,12 +27,20 @@ def length(days: float, error: float) -> str:
     return with_error(factor * days, factor * error, unit)
 
 
-def depth(value: float, error: float, to_relative: float, units: Units) -> str:
-    """In mmag or ppm, if the level of the light is known; `to_relative` gives a share of it."""
+def depth_scale(to_relative: float, units: Units) -> tuple[float, str]:
+    """To mmag or ppm, if the level of the light is known; `to_relative` gives a share of it."""
     if np.isnan(to_relative):
-        return f"{value:.3g} ± {error:.2g} {units.depth_unit or ''}".rstrip()
-    factor, unit = (2500 / np.log(10), "mmag") if units.magnitudes else (1e6, "ppm")
-    return with_error(factor * to_relative * value, factor * to_relative * error, unit)
+        return 1, str(units.depth_unit or "")
+    return (
+        (2500 / np.log(10) * to_relative, "mmag")
+        if units.magnitudes
+        else (1e6 * to_relative, "ppm")
+    )
+
+
+def depth(value: float, error: float, to_relative: float, units: Units) -> str:
+    factor, unit = depth_scale(to_relative, units)
+    return with_error(factor * value, factor * error, unit)
 
 
 def time_axis(days: Any, units: Units) -> tuple[Any, str]:

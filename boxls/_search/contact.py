@@ -42,8 +42,18 @@ def contact_binary(gauge: Gauge, star: Star, tail: Tail) -> Signal | None:
     # A transit's shape fits such an eclipse roughly, so the misfit is taken for the noise.
     noise = (STEADY_SHARE * wave.std()) ** 2 / np.median(cells.variance)
     none = np.zeros(cells.size, bool)
-    plain = Star(star.setting, Model.white(cells.value).scaled(noise), cells.count == 0, none, none, np.ones(cells.size), Lines())
+    plain = Star(
+        star.setting,
+        Model.white(cells.value).scaled(noise),
+        cells.count == 0,
+        none,
+        none,
+        np.ones(cells.size),
+        Lines(),
+    )
     start = Transit(period, epoch, DUTY_CYCLE * period, float(np.ptp(wave)), np.inf, 0)
     gain = (star.quiet.whiten(lines.at(cells.time)) ** 2).sum()
-    signal = gauge.at_its_period(plain, Signal(start, 1, float(tail.probability(gain**0.5)), np.nan, ~none), none)
+    signal = gauge.at_its_period(
+        plain, Signal(start, 1, float(tail.probability(gain**0.5)), np.nan, ~none), none
+    )
     return replace(signal, cells=none)

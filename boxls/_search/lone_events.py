@@ -8,6 +8,7 @@ import numpy as np
 from .._inputs.series import Floats, Mask
 from .._noise.events import Events, scan
 from .._noise.matched_filter import Matched
+from .._noise.points import runs
 from .._noise.shapes import BOX, DECAY, Transit
 from .._noise.star import Star
 from .._significance.tail import Tail
@@ -17,11 +18,16 @@ from .periods import as_transit
 # many more. Real dips have heavier tails than trains do, so that is few.
 N_DIPS, TRUST = 20, 10
 MAX_EVENTS = 30
+# A star that flares or glitches also has more dips than its noise would give. So each such upset,
+# up to this many, counts as a dip of this S/N.
+MAX_UPSETS, UPSET_SNR = 6, 5.0
 
 # An event lasts at least this many cells, and keeps this share of its S/N without its best one.
 MIN_CELLS, WITHOUT_BEST_CELL = 2.4, 0.6
 # It has data for this share of its length, and of as long or this many days on each side.
 COVERED_SHARE, SHORTEST_FLANK = 0.5, 0.12
+# It leaves no more chi-square than this many sigma, plus this share of its own.
+RAGGED_SIGMA, RAGGED_SHARE = 3, 0.1
 # Decays and steps are tried at these multiples of its length, and must fit worse by this much.
 RIVAL_LENGTHS, RIVAL_MARGIN = np.array([0.7, 1.4, 3, 8]), 2
 
@@ -56,27 +62,24 @@ def lone_events(star: Star, sign: int, threshold: float) -> list[Lone]:
     ordinary = ordinary[_is_well_seen(star, quiet, ordinary)].distinct(N_DIPS + 2)
     if len(ordinary) < N_DIPS // 4:
         return []
-    strong = star.strong_dips
-    strong = strong[
-        np.argsort(-sign * strong.snr)[: min(np.count_nonzero(sign * strong.snr > 0), MAX_EVENTS)]
-    ]
-    strong = polished(data, strong)
-    strong = strong[_is_well_seen(star, data, strong)]
-    suspects = Events.joined([strong, ordinary[:1]])
-    sample, found = list(ordinary.snr[1:] ** 2), []
+    strong = star.strong_dips[sign * star.strong_dips.snr > 0]
+    strong = polished(data, strong[np.argsort(-np.abs(strong.snr))[:MAX_EVENTS]])
+    suspects = Events.joined([strong[_is_well_seen(star, data, strong)], ordinary[:1]])
+    first, end = runs(star.flares)
+    upsets = np.full(min(np.count_nonzero(end - first > MIN_CELLS), MAX_UPSETS), UPSET_SNR**2)
+    sample, found = [*ordinary.snr[1:] ** 2, *upsets], []
     # From the weakest up: one that is not significant shows what this star's noise can do.
-    for index in np.argsort(suspects.snr):
-        event = suspects[index]
-        tail = Tail.of_scores(np.array(sample), len(sample), 1, TRUST)
-        probability = float(tail.probability(event.snr))
-        if probability > threshold:
-            sample.append(event.snr**2)
-        elif looks_like_a_transit(data, float(event.middle), float(event.duration)):
-            found.append(
-                Lone(
-                    float(event.middle), float(event.duration), float(event.snr), sign, probability
-                )
-            )
+    for middle, duration, snr in sorted(
+        zip(suspects.middle, suspects.duration, suspects.snr, strict=True),
+        key=lambda event: event[2],
+    ):
+        probability = float(
+            Tail.of_scores(np.array(sample), len(sample), 1, TRUST).probability(snr)
+        )
+        if probability <= threshold and looks_like_a_transit(data, float(middle), float(duration)):
+            found.append(Lone(float(middle), float(duration), float(snr), sign, probability))
+        else:
+            sample.append(min(snr, UPSET_SNR if probability <= threshold else np.inf) ** 2)
     return found[::-1]
 
 
@@ -106,11 +109,14 @@ def _is_well_seen(star: Star, data: Matched, events: Events) -> Mask:
 
 
 def looks_like_a_transit(data: Matched, middle: float, duration: float) -> bool:
-    """Rather than like an outlier, a step, or a sudden drop that fades."""
+    """Rather than like an outlier, a noisy spell, a step, or a sudden drop that fades."""
     points, snr = data.covariance.points, float(data.events(middle, duration).snr)
     near = np.flatnonzero((np.abs(points.time - middle) < duration) & data.covariance.used)
     spike = (data.solved[near] / np.sqrt(data.covariance.diagonal[near])).max(initial=0)
     if spike**2 > (1 - WITHOUT_BEST_CELL**2) * snr**2:
+        return False
+    misfit = (data.white[near] ** 2).sum() - (1 + RAGGED_SHARE) * snr**2 - near.size
+    if misfit > RAGGED_SIGMA * np.sqrt(2 * near.size):
         return False
     edge = middle + duration * np.linspace(-0.7, 0.7, 15)[:, None]
     length = duration * RIVAL_LENGTHS
@@ -146,7 +152,9 @@ def pair_among(
         snr = data.trains(period, first.middle, duration.mean()).snr
         both = data.events(middle, duration.mean()).total().snr
         if (fits := snr**2 > (1 - ALIKE_SHARE) * both**2 - RULED_OUT).any():
-            pairs.append((loss, as_transit(data, period[fits][0], first.middle, duration.mean()), second))
+            pairs.append(
+                (loss, as_transit(data, period[fits][0], first.middle, duration.mean()), second)
+            )
     return min(pairs, key=lambda pair: pair[0])[1:] if pairs else None
 
 

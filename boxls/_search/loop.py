@@ -158,7 +158,9 @@ class _Search:
                 self.signals[index] = replace(main, cells=earlier.cells | signal.cells)
                 self.signals[index] = self._measured(self.signals[index])
                 return False
-        if is_new := not any(_share_period(signal.transit, each.transit, baseline) for each in self.binary):
+        if is_new := not any(
+            _share_period(signal.transit, each.transit, baseline) for each in self.binary
+        ):
             self.signals.append(signal)
         return is_new
 
@@ -196,7 +198,9 @@ class _Search:
         star, start = self.star, self._alone(event)
         own = cells_of(star, start)
         hidden = [star.setting.cells.count == 0, ~star.quiet.used & ~own]
-        hidden += [signal.cells & ~start.contains(star.setting.cells.time) for signal in self.signals]
+        hidden += [
+            signal.cells & ~start.contains(star.setting.cells.time) for signal in self.signals
+        ]
         data = view_of(star, np.any(hidden, axis=0), start, event.sign)
         data, transit = fitted(data, start, (0, np.inf))
         snr = float(data.events(transit.epoch, transit.duration, transit.profile).snr)

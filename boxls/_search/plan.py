@@ -76,7 +76,11 @@ class Plan:
 
 def plan_search(periodogram: Periodogram, request: GridRequest, options: Options) -> Plan:
     curve, series, boxes = periodogram.curve, periodogram.series, periodogram.boxes
-    exposure = periodogram.exposure if options.exposure is None else _stated_exposures(curve, options.exposure)
+    exposure = (
+        periodogram.exposure
+        if options.exposure is None
+        else _stated_exposures(curve, options.exposure)
+    )
     levelled = level_segments(curve, _left_out(curve, options, exposure), exposure)
     typical = median(exposure)
 

@@ -89,7 +89,9 @@ class Gauge:
         epoch = signal.transit.epoch + deeper * period + float(late)
         doubled = replace(signal.transit, period=2 * period, epoch=epoch, delays=None)
         inherited = {name: signal.numbers[name] for name in ALTERNATION if name in signal.numbers}
-        return self.at_its_period(star, replace(signal, transit=doubled, inherited=inherited), others)
+        return self.at_its_period(
+            star, replace(signal, transit=doubled, inherited=inherited), others
+        )
 
     def at_its_period(self, star: Star, signal: Signal, others: Mask) -> Signal:
         transit, sign, cells = signal.transit, signal.sign, star.setting.cells

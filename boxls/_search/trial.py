@@ -87,7 +87,9 @@ class Trial:
         return Copies(search, fold.space.coarse, rng)
 
 
-def strongest_train(space: Space, star: Star, signs: tuple[int, ...], periods: tuple[float, float]) -> Trial:
+def strongest_train(
+    space: Space, star: Star, signs: tuple[int, ...], periods: tuple[float, float]
+) -> Trial:
     for _ in range(MAX_LINE_ROUNDS):
         trial = _strongest(space, star, signs)
         guesses, gains = star.line_guesses
@@ -116,7 +118,9 @@ def claimed_by(star: Star, transit: Transit, sign: int) -> Mask:
     is_foreign = ~is_inside & (dips.snr > FOREIGN_SIGMA + transit.snr / np.sqrt(max(cycle.size, 1)))
     if cycle.size > 2:
         usual = FOREIGN_RATIO * max(median(sums.depth), 0)
-        is_foreign |= is_inside & ((sign * dips.depth - usual) / np.abs(dips.depth) * np.abs(dips.snr) > FOREIGN_SIGMA)
+        is_foreign |= is_inside & (
+            (sign * dips.depth - usual) / np.abs(dips.depth) * np.abs(dips.snr) > FOREIGN_SIGMA
+        )
 
     def cells_in(chosen: Mask) -> Mask:
         return cells.within(cells.time[first[chosen]], cells.time[end[chosen] - 1])
@@ -179,7 +183,13 @@ def _train_of_lines(trial: Trial, guesses: Floats, periods: tuple[float, float])
         for phase in np.arange(0, 1, duty_cycle / 2)
     ]
     start = np.transpose(tried)
-    best = refine(space, data, Trains(*start, space.score(data, *start)), (1 / periods[1], 1 / periods[0]), SETTLING)
+    best = refine(
+        space,
+        data,
+        Trains(*start, space.score(data, *start)),
+        (1 / periods[1], 1 / periods[0]),
+        SETTLING,
+    )
     transit = as_transit(data, best.period[0], best.epoch[0], best.duration[0])
     if transit.duration > 2 * max(LINE_DUTY_CYCLES) * transit.period:
         return trial

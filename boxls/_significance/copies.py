@@ -54,17 +54,23 @@ class Copies:
     def judge(self, score: float, threshold: float) -> tuple[float, Tail]:
         """The chance of so high a score, from no more copies than the answer needs."""
         for n_peaks, below, above in STAGES:
-            while len(self._scores) * PEAKS_PER_COPY < n_peaks or (
-                sum(map(len, self._scores)) < 2 * n_peaks and len(self._scores) < n_peaks
-            ):
-                sample = self._sample()
-                self._scores.append(self.search(sample))
-                self._spectra += sample.size / self.frequency.size
-            tail = Tail.of_scores(np.concatenate(self._scores), n_peaks, self._spectra)
+            tail = self.tail(n_peaks)
             probability = float(tail.probability(np.sqrt(max(score, 0))))
             if not threshold / below <= probability <= threshold * above:
                 break
         return probability, tail
+
+    def tail(self, n_peaks: int = STAGES[-1][0]) -> Tail:
+        """From this many of the highest peaks. Copies already made are used again."""
+        made = self._scores
+        # A short grid has few peaks in each copy, and needs more copies.
+        while len(made) * PEAKS_PER_COPY < n_peaks or (
+            sum(map(len, made)) <= n_peaks and len(made) < 2 * n_peaks
+        ):
+            sample = self._sample()
+            made.append(self.search(sample))
+            self._spectra += sample.size / self.frequency.size
+        return Tail.of_scores(np.concatenate(made), n_peaks, self._spectra)
 
     def _sample(self) -> Floats:
         size = self.frequency.size

@@ -1,9 +1,11 @@
 """First estimates for a physical fit, for a circular orbit (Seager & Mallén-Ornelas 2003)."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
+from .._inputs.series import Floats
 from .._noise.matched_filter import Matched
 from .._noise.shapes import Transit, profile
 from .._periodogram.box_range import SOLAR_DUTY_CYCLE
@@ -20,12 +22,16 @@ class Geometry:
     stellar_density: float = np.nan  #: in solar units
 
 
+def radius_ratio(relative_depth: Any, impact: Any = 0.5) -> Floats:
+    brightness = (1 - DARKENING * (1 - np.sqrt(1 - impact**2))) / (1 - DARKENING / 3)
+    return np.sqrt(relative_depth / brightness)
+
+
 def geometry_of(data: Matched, transit: Transit, relative_depth: float) -> Geometry:
     """Means over the impact parameter, which is even beforehand and which the ingress tells."""
     if not 0 < relative_depth < 1:
         return Geometry()
-    brightness = (1 - DARKENING * (1 - np.sqrt(1 - IMPACTS**2))) / (1 - DARKENING / 3)
-    ratio = np.sqrt(relative_depth / brightness)
+    ratio = radius_ratio(relative_depth, IMPACTS)
     outer = np.sqrt((1 + ratio) ** 2 - IMPACTS**2)
     ingress = 1 - np.sqrt(np.maximum((1 - ratio) ** 2 - IMPACTS**2, 0)) / outer
     # The width at half depth is what the data fix best.

@@ -216,7 +216,9 @@ def judge(numbers: Mapping[str, float]) -> tuple[str, dict[str, Check]]:
     checks = {name: rule.check(numbers) for name, rule in RULES.items()}
     verdicts = (RULES[name].verdict for name, check in checks.items() if check.flagged)
     # What could not even be measured is not like a planet.
-    return next(filter(None, verdicts), PLANET_LIKE if "n_transits" in numbers else ARTEFACT), checks
+    return next(
+        filter(None, verdicts), PLANET_LIKE if "n_transits" in numbers else ARTEFACT
+    ), checks
 
 
 def has_two_eclipses(numbers: Mapping[str, float]) -> bool:

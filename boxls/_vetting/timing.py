@@ -47,7 +47,9 @@ def with_delays(data: Matched, transit: Transit) -> Transit:
     """The transit with a time of its own for each event, if they plainly wander."""
     cycle, sums = data.each_transit(transit)
     is_timed = transit.depth * np.sqrt(sums.b) > TIMED_SNR
-    if (count := np.count_nonzero(is_timed)) < 3 or transit.duration > WANDER_DUTY_CYCLE * transit.period:
+    if (
+        count := np.count_nonzero(is_timed)
+    ) < 3 or transit.duration > WANDER_DUTY_CYCLE * transit.period:
         return transit
     cycle, linear = cycle[is_timed], float(sums[is_timed].total().snr ** 2)
     shifts = SHIFTS[:, None] * min(transit.duration, transit.period / 4)
