@@ -1,6 +1,7 @@
 """Two simulated planets: the paper's first example, and one that a spotted star hides."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +15,7 @@ N_POINTS, DEPTH, NOISE, DUTY_CYCLE, PERIOD, PHASE = 3000, 0.01, 0.01, 0.03, 5.0,
 BASELINE, CADENCE, GAP, SCATTER = 27, 5 / 1440, (13, 14.2), 4e-4
 ROTATION, SPOT_AMPLITUDE = 3.1, 0.012
 N_FLARES, FLARE_HEIGHTS, FLARE_DECAY = 8, (0.004, 0.02), 0.03
-PLANET = {"period": 4.27, "transit_time": 1.9, "duration": 0.11, "depth": 0.001}
+PLANET: dict[str, Any] = {"period": 4.27, "transit_time": 1.9, "duration": 0.11, "depth": 0.001}
 
 
 def run_demo(figure_path: Path) -> str:
