@@ -1,1 +1,0 @@
-Searching Kepler-11 (64,680 points, 532,297 frequencies) for six signals found periods of 13.0249, 22.6872, 31.9955, 10.3040, 118.3785, 46.6859 d. On two threads it took 96 s, significance included: 0.16 of the 609 s of one astropy spectrum (scaled up from every hundredth frequency).
