@@ -12,11 +12,11 @@ import numpy as np
 
 from .._inputs.series import Floats, Mask
 from .matched_filter import Covariance, Matched
-from .points import Points
+from .points import Points, median
 from .shapes import DECAY, DECAY_TIMES, TRANSIT
 
 # Between these the templates lose at most a few per cent of the S/N.
-DURATION_RATIO, STARTS_PER_DURATION = 1.6, 4
+DURATION_RATIO, STARTS_PER_DURATION = 1.6, 3.5
 # Decay times of flares, in cells.
 FLARE_DECAYS = (0.3, 1.2, 4.0)
 
@@ -32,6 +32,8 @@ DIP_REACH = 0.65
 # stronger one of the other sign, or anywhere below this share of the strongest.
 LOBE_REACH, RINGING = 2.0, 0.1
 MAX_ROUNDS = 6
+# Later rounds look only where the first saw this much.
+SUSPECT_SNR = 2.5
 # Beyond this share of the data, they are not events but the way that the star varies.
 MAX_SHARE = 0.4
 
@@ -69,67 +71,65 @@ def durations_between(shortest: float, longest: float) -> Floats:
     return np.geomspace(shortest, max(longest, shortest), int(count) + 1)
 
 
-def dip_trials(points: Points, durations: Floats) -> tuple[Floats, Floats]:
-    """Middles and durations that cover the data, and skip the gaps."""
-    middles = []
-    for step in durations / STARTS_PER_DURATION:
-        if step < points.cadence:
-            between = (points.time[1:] + points.time[:-1])[np.diff(points.time) < 3 * step] / 2
-            middles.append(
-                np.sort(np.append(points.time, between))
-                if step < points.cadence / 1.5
-                else points.time
-            )
-        else:
-            slots = np.rint(points.time / step)
-            middles.append(slots[np.diff(slots, prepend=-1) > 0] * step)
-    return np.concatenate(middles), np.repeat(durations, [each.size for each in middles])
-
-
 def scan(data: Matched, middle: Floats, duration: Floats, shape: Floats = TRANSIT) -> Events:
     sums = data.events(middle, duration, shape)
     return Events(middle, duration, sums.snr, sums.depth)
 
 
+@dataclass(frozen=True)
+class Trials:
+    """The middles and the durations at which dips and flares are sought."""
+
+    dips: Floats
+    flares: Floats
+
+    @classmethod
+    def everywhere(cls, points: Points, durations: Floats, cell: float, has_flares: bool) -> Self:
+        middles = [_middles(points, step) for step in durations / STARTS_PER_DURATION]
+        dips = np.concatenate(middles), np.repeat(durations, [each.size for each in middles])
+        decays = np.array(FLARE_DECAYS if has_flares else ())
+        length = np.repeat(cell * DECAY_TIMES * decays, points.size)
+        flares = np.tile(points.time, decays.size) + (length - cell) / 2, length
+        return cls(np.array(dips), np.array(flares))
+
+
+def _middles(points: Points, step: float) -> Floats:
+    """They cover the data, and skip the gaps."""
+    time = points.time
+    if step >= points.cadence:
+        slots = np.rint(time / step)
+        return slots[np.diff(slots, prepend=-1) > 0] * step
+    between = (time[1:] + time[:-1])[np.diff(time) < 2 * step] / 2
+    return np.sort(np.append(time, between)) if step < points.cadence / 1.5 else time
+
+
 def set_aside(
-    covariance_without: Callable[[Mask], Covariance],
-    values: Floats,
-    trials: tuple[Floats, Floats],
-    cell: float,
-    has_flares: bool,
-) -> tuple[Mask, Mask]:
-    """The points in flares, and those in strong dips. Without flares, dips have either sign."""
+    covariance_without: Callable[[Mask], Covariance], values: Floats, trials: Trials, cell: float, has_flares: bool
+) -> tuple[Mask, Mask, Trials]:
+    """The points in flares, those in strong dips, and the trials that are worth another look.
+
+    Without flares, dips have either sign.
+    """
     flares, dips = np.zeros((2, values.size), bool)
-    for _ in range(MAX_ROUNDS):
+    for round_ in range(MAX_ROUNDS):
         covariance = covariance_without(flares | dips)
         points, data = covariance.points, covariance.match(values)
-        found = scan(data, *trials)
-        dim = found[found.snr > STRONG_SNR]
-        bright = _flares(-data, cell) if has_flares else dim[:0]
-        bumps = found[found.snr < -STRONG_SNR]
-        bumps = Events(bumps.middle, bumps.duration, -bumps.snr, -bumps.depth)
-        spans = [_dip_spans(dim), _dip_spans(bumps), _flare_spans(bright, covariance, cell)]
-        start, end = np.concatenate(spans, axis=1)
-        snr = np.concatenate([dim.snr, bumps.snr, bright.snr])
-        is_dim = np.arange(snr.size) < len(dim)
-        taken, is_last = _strongest_first(start, end, snr, is_dim)
-        is_dip = is_dim[taken] | (not has_flares)
-        more_flares = flares | points.within(start[taken][~is_dip], end[taken][~is_dip])
-        more_dips = dips | points.within(start[taken][is_dip], end[taken][is_dip])
+        found, bright = scan(data, *trials.dips), scan(-data, *trials.flares, DECAY)
+        if round_ == 0:
+            trials = Trials(trials.dips[:, np.abs(found.snr) > SUSPECT_SNR], trials.flares[:, np.abs(bright.snr) > SUSPECT_SNR])
+        found, bright = found[np.abs(found.snr) > STRONG_SNR], bright[bright.snr > FLARE_SNR]
+        start, end = np.hstack([_dip_spans(found), _flare_spans(bright, covariance, cell)])
+        snr = np.append(found.snr, -bright.snr)
+        taken, is_last = _strongest_first(start, end, np.abs(snr), snr > 0)
+        start, end, is_dip = start[taken], end[taken], (snr[taken] > 0) | (not has_flares)
+        more_flares = flares | points.within(start[~is_dip], end[~is_dip])
+        more_dips = dips | points.within(start[is_dip], end[is_dip])
         if (more_flares | more_dips).mean() > MAX_SHARE:
             break
         flares, dips = more_flares, more_dips & ~more_flares
         if is_last:
             break
-    return flares, dips
-
-
-def _flares(data: Matched, cell: float) -> Events:
-    time, parts = data.covariance.points.time, []
-    for length in cell * DECAY_TIMES * np.array(FLARE_DECAYS):
-        found = scan(data, time + (length - cell) / 2, np.full(time.size, length), DECAY)
-        parts.append(found[found.snr > FLARE_SNR])
-    return Events.joined(parts)
+    return flares, dips, trials
 
 
 def _dip_spans(dips: Events) -> Floats:
@@ -137,7 +137,7 @@ def _dip_spans(dips: Events) -> Floats:
 
 
 def _flare_spans(flares: Events, covariance: Covariance, cell: float) -> Floats:
-    noise = np.sqrt(np.median(covariance.variance[covariance.used])) if len(flares) else 1
+    noise = np.sqrt(median(covariance.variance)) if len(flares) else 1
     start = flares.middle - flares.duration / 2
     decays = np.log(np.maximum(flares.depth / (FADED * noise), np.e))
     return np.array([start, start + np.maximum(decays * flares.duration / DECAY_TIMES, cell)])

@@ -24,8 +24,8 @@ DELTA, LONGEST_STEP, MAX_ITERATIONS = 1e-5, 1.5, 80
 SETTLED_GAIN, SETTLED_GAIN_PER_POINT = 0.3, 1e-4
 
 # First guesses: of an oscillator's quality and of a ramp's time in days.
-GUESSED_QUALITIES, GUESSED_RAMP_TIME = (0.5, 3.0, 15.0), 0.15
-N_BANDS = 48
+GUESSED_QUALITIES, GUESSED_RAMP_TIMES = (0.5, 3.0, 15.0), (0.05, 0.15, 0.45)
+N_BANDS, GUESSED_EXCESSES = 48, np.geomspace(0.15, 1e4, 9)
 
 
 class NoFitError(ArithmeticError):
@@ -42,22 +42,25 @@ class _Likelihood:
     def forecasts(self, model: Model, parameters: Floats) -> tuple[Floats, Floats]:
         """For each row of parameters, the forecast errors and their variances."""
         steps = self.points.steps
-        error, variance = np.empty((2, len(parameters), self.points.size))
-        scales = np.exp(parameters[:, 0])
-        moves = model.moves(steps, parameters)
-        _kalman.forecast(
-            len(model.terms), moves, steps.kind, self.variance, scales, self.values, error, variance
-        )
-        return error.compress(self.used, 1), variance.compress(self.used, 1)
+        error, variance = np.empty((2, len(parameters), np.count_nonzero(self.used)))
+        scales, moves = np.exp(parameters[:, 0]), model.moves(steps, parameters)
+        data = self.variance, scales, self.values, self.used
+        _kalman.forecast(len(model.terms), moves, steps.kind, *data, error, variance)
+        return error, variance
+
+    def best_of(self, models: list[Model]) -> "_Fit":
+        """They have the same terms. Each is taken at its best overall variance."""
+        error, variance = self.forecasts(models[0], np.array([each.parameters for each in models]))
+        with np.errstate(all="ignore"):
+            scale = np.maximum((error**2 / variance).mean(axis=1), 1e-3)
+            value = -(np.log(variance).sum(axis=1) + error.shape[1] * np.log(scale)) / 2
+        if not np.isfinite(value).any():
+            return _Fit(models[0], error[0], variance[0], -np.inf)
+        top = int(np.where(np.isfinite(value), value, -np.inf).argmax())
+        return _Fit(models[top].scaled(scale[top]), error[top], variance[top] * scale[top], value[top])
 
     def at(self, model: Model) -> "_Fit":
-        """The model is rescaled to its best overall variance, which has a closed form."""
-        (error,), (variance,) = self.forecasts(model, model.parameters[None])
-        scale = max(float((error**2 / variance).mean()), 1e-3)
-        value = -float(np.log(variance).sum() + error.size * np.log(scale)) / 2
-        if not np.isfinite(value):
-            return _Fit(model, error, variance, -np.inf)
-        return _Fit(model.scaled(scale), error, variance * scale, value)
+        return self.best_of([model])
 
 
 @dataclass(frozen=True)
@@ -135,15 +138,16 @@ def _with_another_term(likelihood: _Likelihood, fit: _Fit) -> _Fit | None:
 
     if fit.error.size < MIN_POINTS_PER_PARAMETER * (fit.model.parameters.size + 3):
         return None
-    guesses = [*_instrument_guesses(likelihood, fit), *_oscillator_guesses(likelihood, fit)]
-    best = max(map(likelihood.at, guesses), key=lambda rival: profit(rival, PROMISE), default=fit)
+    guesses = [*_instrument_guesses(likelihood, fit), _oscillator_guesses(likelihood, fit)]
+    rivals = [likelihood.best_of(models) for models in guesses if models]
+    best = max(rivals, key=lambda rival: profit(rival, PROMISE), default=fit)
     if profit(best, PROMISE) <= 0:
         return None
     best = _climb(likelihood, best)
     return best if profit(best) > 0 else None
 
 
-def _instrument_guesses(likelihood: _Likelihood, fit: _Fit) -> list[Model]:
+def _instrument_guesses(likelihood: _Likelihood, fit: _Fit) -> list[list[Model]]:
     """Offsets and ramps, as large as the errors of the forecasts just after the breaks."""
     model, piece = fit.model, likelihood.points.piece[likelihood.used]
     first = np.flatnonzero(np.diff(piece, prepend=-1))
@@ -153,9 +157,10 @@ def _instrument_guesses(likelihood: _Likelihood, fit: _Fit) -> list[Model]:
     guesses = []
     level = model.terms[0]
     if isinstance(level, Level) and level.n_parameters == 0 and first.size > 1:
-        guesses += [model.plus(replace(level, n_parameters=1), size + shift) for shift in (0, -1.5)]
+        offsets = replace(level, n_parameters=1)
+        guesses.append([model.plus(offsets, size + shift) for shift in (0, -1, -2)])
     if Ramps() not in model.terms:
-        guesses.append(model.plus(Ramps(), np.array([size, np.log(GUESSED_RAMP_TIME)])))
+        guesses.append([model.plus(Ramps(), np.array([size, np.log(time)])) for time in GUESSED_RAMP_TIMES])
     return guesses
 
 
@@ -179,14 +184,17 @@ def _oscillator_guesses(likelihood: _Likelihood, fit: _Fit) -> list[Model]:
 
     guesses = []
     for quality in GUESSED_QUALITIES:
-        trials = np.log([[1, centre, quality] for centre in np.maximum(angular, slowest)])
+        # A broad term needs to be tried at few frequencies.
+        centres = np.arange(angular.size)[:: -max(int(2 / quality), 1)]
+        trials = np.zeros((centres.size, 3))
+        trials[:, 1], trials[:, 2] = np.log(np.maximum(angular[centres], slowest)), np.log(quality)
         shape = Oscillator.density(trials, angular) / present
         # Variances at which the term matches from a fraction to many times what is there.
-        variance = np.geomspace(0.1, 1e4, 11)[:, None] / shape.diagonal()
-        ratio = 1 + variance[..., None] * shape
+        variance = GUESSED_EXCESSES[:, None] / shape[np.arange(centres.size), centres]
+        ratio = 1 + (variance[..., None] * shape).clip(max=1e30).astype(np.float32)
         # Whittle's likelihood, at its best overall scale.
-        scale = (width * excess / ratio).sum(axis=-1) / width.sum() + 1e-300
-        loss = width.sum() * np.log(scale) + (width * np.log(ratio)).sum(axis=-1)
+        scale = np.einsum("vcb,b->vc", 1 / ratio, width * excess) / width.sum() + 1e-300
+        loss = width.sum() * np.log(scale) + np.einsum("vcb,b->vc", np.log(ratio), width)
         row, column = np.unravel_index(loss.argmin(), loss.shape)
         trials[column, 0] = np.log(variance[row, column]) / 2
         guesses.append(model.plus(Oscillator(), trials[column]))

@@ -1,6 +1,6 @@
 """Sinusoids that last: pulsation modes, and the harmonics of a steady rotation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -30,6 +30,8 @@ class Lines:
     frequency: tuple[float, ...] = ()
     amplitude: tuple[complex, ...] = ()  #: a line is the real part of this times exp(2 pi i f t)
 
+    in_cells: Floats | float = 0  #: their sum, at the cells that they were fitted to
+
     def __len__(self) -> int:
         return len(self.frequency)
 
@@ -42,7 +44,7 @@ class Lines:
     def refitted(self, covariance: Covariance, values: Floats, guesses: Floats) -> Self:
         """With new ones at these frequencies. Each is fitted in turn, and kept if it is needed."""
         time = covariance.points.time
-        white = covariance.whiten(values - self.at(time))
+        white = covariance.whiten(values - self.in_cells)
         lines = list(zip(self.frequency, self.amplitude, strict=True))
         for guess in guesses[: MAX_LINES - len(lines)]:
             line, rest = _fit(covariance, white, guess, NEWTON_STEPS)
@@ -57,7 +59,8 @@ class Lines:
                 kept.append(line)
             else:
                 white = without
-        return type(self)(*map(tuple, zip(*kept, strict=True)))
+        found = type(self)(*map(tuple, zip(*kept, strict=True)))
+        return replace(found, in_cells=found.at(time))
 
 
 def find_lines(covariance: Covariance, white: Floats) -> tuple[Floats, Floats]:

@@ -5,7 +5,6 @@ Events are taken as independent, so the sums of a train are the sums over its ev
 """
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -71,16 +70,17 @@ class Sums:
     b: Floats
     score: Floats  #: about the square of the S/N, but wary of lone events
 
-    @cached_property
+    @property
     def snr(self) -> Floats:
-        return self.a * self.depth_error_or(0)
+        return (self.b > NO_WEIGHT) * self.a / np.sqrt(np.maximum(self.b, NO_WEIGHT))
 
-    @cached_property
+    @property
     def depth(self) -> Floats:
-        return self.a * self.depth_error_or(0) ** 2
+        return (self.b > NO_WEIGHT) * self.a / np.maximum(self.b, NO_WEIGHT)
 
-    def depth_error_or(self, missing: float) -> Floats:
-        return np.where(self.b > NO_WEIGHT, np.maximum(self.b, NO_WEIGHT) ** -0.5, missing)
+    @property
+    def depth_error(self) -> Floats:
+        return np.where(self.b > NO_WEIGHT, 1 / np.sqrt(np.maximum(self.b, NO_WEIGHT)), np.inf)
 
     def __getitem__(self, index: Any) -> Self:
         return type(self)(self.a[index], self.b[index], self.score[index])

@@ -11,11 +11,6 @@ from .kernel import _kalman
 
 NODES = np.linspace(-1, 1, _kalman.N_NODES)
 
-# A straight ramp mixed with this much of a smooth step is within 0.01 of a disc crossing an edge.
-SMOOTH_SHARE = 0.65
-# The quadratic term's share of the limb darkening, as for the Sun in visible light.
-QUADRATIC_SHARE = 0.4
-
 # A typical small planet: it is searched for, and fits start from it.
 TYPICAL_INGRESS, TYPICAL_ROUNDING = 0.15, 0.5
 
@@ -25,14 +20,11 @@ DECAY_TIMES = 4
 
 def profile(ingress: Any, rounding: Any) -> Floats:
     """The light that a small planet hides from first contact to last, with 1 at the middle."""
-    distance = -NODES[: NODES.size // 2 + 1]
-    entered = np.minimum((1 - distance) / ingress, 1)
-    covered = entered * (1 - SMOOTH_SHARE + SMOOTH_SHARE * entered * (3 - 2 * entered))
-    # The middle of the part that is on the star, which reaches the limb at 1.
-    middle = np.minimum(distance, 1 - ingress / 2 * (1 + entered)) / (1 - ingress / 2)
-    darkening = 1 - np.sqrt(np.maximum(1 - middle**2, 0))
-    half = covered * (1 - rounding * darkening * (1 - QUADRATIC_SHARE * (1 - darkening)))
-    return np.concatenate([half, half[..., -2::-1]], axis=-1)
+    pairs = np.empty((*np.shape(ingress), 2))
+    pairs[..., 0], pairs[..., 1] = ingress, rounding
+    heights = np.empty((*pairs.shape[:-1], NODES.size))
+    _kalman.profiles(pairs, heights)
+    return heights
 
 
 TRANSIT = profile(TYPICAL_INGRESS, TYPICAL_ROUNDING)

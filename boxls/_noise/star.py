@@ -8,7 +8,7 @@ import numpy as np
 from scipy.ndimage import median_filter, uniform_filter1d
 
 from .._inputs.series import MIN_SIZE, Floats, Mask
-from .events import STRONG_SNR, Events, dip_trials, scan, set_aside
+from .events import STRONG_SNR, Events, Trials, scan, set_aside
 from .fitting import fit_model
 from .lines import Lines, find_lines
 from .matched_filter import Covariance, Matched
@@ -17,6 +17,9 @@ from .terms import Model
 
 # Before there is a model, points this far from running medians of so many cells are left out.
 GROSS_SIGMA, GROSS_WINDOWS = 5, (7, 49)
+
+# The fit stands if the events changed this share of the cells, and the local noise by this share.
+SETTLED_SHARE, SETTLED_NOISE = 0.004, 0.3
 
 # The local noise is a mean over this many cells of squares that are clipped at this.
 LOCAL_CELLS, LOCAL_CLIP = 64, 9
@@ -39,8 +42,8 @@ class Setting:
     is_white: bool  #: whether the user has said that there is nothing to learn
 
     @cached_property
-    def trials(self) -> tuple[Floats, Floats]:
-        return dip_trials(self.cells, self.durations)
+    def trials(self) -> Trials:
+        return Trials.everywhere(self.cells, self.durations, self.width, self.has_flares)
 
 
 @dataclass(frozen=True)
@@ -61,7 +64,7 @@ class Star:
         taken, none = cells.count == 0, np.zeros(cells.size, bool)
         gross = _gross_outliers(cells.value, ~taken)
         white = Model.white(cells.value[~taken & ~gross])
-        return cls(setting, white, taken, none, gross, np.ones(cells.size))._settled()
+        return cls(setting, white, taken, none, gross, np.ones(cells.size)).settled()
 
     def hiding(self, cells: Mask) -> Self:
         if not (cells & ~self.taken).any():
@@ -75,7 +78,7 @@ class Star:
         star = self.hiding(taken)
         if self.lines:
             star = star.with_lines(np.empty(0))
-        return star._settled()
+        return star.settled(grow=False)
 
     def with_lines(self, guesses: Floats) -> Self:
         """With the lines refitted, and any new ones at these frequencies; the rest is kept."""
@@ -85,12 +88,11 @@ class Star:
     def relearnt(self) -> Self:
         """From the start, as terms that stood in for lines would never go by themselves."""
         white = Model.white(self.values[self.quiet.used])
-        return replace(self, model=white, local=np.ones_like(self.local))._settled()
+        return replace(self, model=white, local=np.ones_like(self.local)).settled()
 
     @cached_property
     def values(self) -> Floats:
-        cells = self.setting.cells
-        return cells.value - self.lines.at(cells.time)
+        return self.setting.cells.value - self.lines.in_cells
 
     def covariance_without(self, mask: Mask) -> Covariance:
         cells = self.setting.cells
@@ -150,7 +152,7 @@ class Star:
 
     def best_events(self, data: Matched, mask: Mask) -> Events:
         """For each run of the mask, the template within it that has the highest S/N."""
-        time, (middle, duration) = self.setting.cells.time, self.setting.trials
+        time, (middle, duration) = self.setting.cells.time, self.setting.trials.dips
         first, end = runs(mask)
         if not first.size:
             return Events.joined([])
@@ -174,26 +176,26 @@ class Star:
         usable = ~(self.taken | mask)
         return usable if np.count_nonzero(usable) >= MIN_SIZE else ~self.taken
 
-    def _settled(self) -> Self:
-        """Fit, find the events, and do both again if they were not those that the fit left out."""
-        star = self._fitted()._with_events()
-        is_same = not ((star.flares | star.dips) ^ (self.flares | self.dips))[~self.taken].any()
+    def settled(self, grow: bool = True) -> Self:
+        """Fit, find the events, and do both again unless that has changed little."""
+        star, suspects = self._fitted(grow)._with_events(self.setting.trials)
+        changed = ((star.flares | star.dips) ^ (self.flares | self.dips)).mean()
         local = star._local_noise()
-        if is_same and np.allclose(local, star.local, rtol=0.2):
+        if changed < SETTLED_SHARE and np.allclose(local, star.local, rtol=SETTLED_NOISE):
             return star
-        return replace(star, local=local)._fitted()._with_events()
+        return replace(star, local=local)._fitted(True)._with_events(suspects)[0]
 
-    def _fitted(self) -> Self:
+    def _fitted(self, grow: bool) -> Self:
         cells, used = self.setting.cells, self._usable(self.flares | self.dips)
-        variance, grow = cells.variance * self.local, not self.setting.is_white
+        variance, grow = cells.variance * self.local, grow and not self.setting.is_white
         return replace(self, model=fit_model(cells, self.values, variance, used, self.model, grow))
 
-    def _with_events(self) -> Self:
+    def _with_events(self, trials: Trials) -> tuple[Self, Trials]:
         setting = self.setting
-        flares, dips = set_aside(
-            self.covariance_without, self.values, setting.trials, setting.width, setting.has_flares
+        flares, dips, suspects = set_aside(
+            self.covariance_without, self.values, trials, setting.width, setting.has_flares
         )
-        return replace(self, flares=flares & ~self.taken, dips=dips & ~self.taken)
+        return replace(self, flares=flares & ~self.taken, dips=dips & ~self.taken), suspects
 
     def _local_noise(self) -> Floats:
         """How the white noise changes along the light curve, as far as it plainly does."""

@@ -1,6 +1,6 @@
-"""The terms of the noise model. Each is a pair of states, and says how they move over a step.
+"""The terms of the noise model. Each is a pair of states, which the kernel moves over a step.
 
-Parameters are logarithms, with a row for each model; a move is A by rows, then Q's upper half.
+Parameters are logarithms, with a row for each model.
 """
 
 from dataclasses import dataclass
@@ -9,6 +9,7 @@ from typing import Self
 import numpy as np
 
 from .._inputs.series import Floats
+from .kernel import _kalman
 from .points import Points, Steps
 
 # The level is free, as this many standard deviations of the data leave it.
@@ -33,13 +34,6 @@ class Level:
     def limits(self, points: Points) -> list[tuple[float, float]]:
         return [AMPLITUDES] * self.n_parameters
 
-    def fill(self, moves: Floats, parameters: Floats, steps: Steps) -> None:
-        offset = np.exp(2 * parameters) if self.n_parameters else 0
-        moves[..., 0] = 1
-        moves[..., 1], moves[..., 3] = -1.0 * steps.is_break, ~steps.is_break
-        moves[..., 4:] = (offset * steps.is_break)[..., None]
-        moves[:, -1, 4] += self.variance
-
 
 @dataclass(frozen=True)
 class Ramps:
@@ -49,11 +43,6 @@ class Ramps:
 
     def limits(self, points: Points) -> list[tuple[float, float]]:
         return [AMPLITUDES, RAMP_TIMES]
-
-    def fill(self, moves: Floats, parameters: Floats, steps: Steps) -> None:
-        amplitude, decay_time = np.exp(parameters.T[..., None])
-        moves[..., 0] = np.exp(-steps.length / decay_time) * ~steps.is_break
-        moves[..., 4] = amplitude**2 * steps.is_break
 
 
 @dataclass(frozen=True)
@@ -69,19 +58,6 @@ class Oscillator:
         # Faster than the sampling, it is white noise under another name.
         slowest, fastest = 0.5 / np.ptp(points.time), np.pi / min(points.cadence, 0.25)
         return [AMPLITUDES, (slowest, max(fastest, slowest)), QUALITIES]
-
-    def fill(self, moves: Floats, parameters: Floats, steps: Steps) -> None:
-        amplitude, frequency, quality = np.exp(parameters.T[..., None])
-        damping, angle = 0.5 / quality, frequency * steps.length
-        # Complex roots cover both sides of critical damping, which the small part steps over.
-        root = np.sqrt(damping**2 - 1 + 1e-12j)
-        slow, fast = np.exp((root - damping) * angle), np.exp((-root - damping) * angle)
-        even, odd = (slow + fast).real / 2, ((slow - fast) / (2 * root)).real
-        first, last = even + damping * odd, even - damping * odd
-        moves[..., 0], moves[..., 1], moves[..., 2], moves[..., 3] = first, odd, -odd, last
-        moves[..., 4] = amplitude**2 * (1 - first**2 - odd**2)
-        moves[..., 5] = amplitude**2 * odd * (first - last)
-        moves[..., 6] = amplitude**2 * (1 - last**2 - odd**2)
 
     @staticmethod
     def density(parameters: Floats, angular: Floats) -> Floats:
@@ -126,9 +102,10 @@ class Model:
         return np.log([WHITE_VARIANCES, *pairs]).T
 
     def moves(self, steps: Steps, parameters: Floats) -> Floats:
-        moves = np.zeros((len(parameters), steps.length.size, len(self.terms), 7))
-        for index, (term, at) in enumerate(self.slices()):
-            term.fill(moves[:, :, index], parameters[:, at], steps)
+        level, kinds = self.terms[0], bytes(term.n_parameters for term in self.terms)
+        assert isinstance(level, Level)
+        moves = np.empty((len(parameters), steps.length.size, len(kinds), 7))
+        _kalman.moves(kinds, level.variance, steps.length, steps.is_break, parameters, moves)
         return moves
 
     def plus(self, term: Term, parameters: Floats) -> Self:

@@ -52,7 +52,7 @@ def contact_binary(gauge: Gauge, star: Star, tail: Tail) -> Signal | None:
         Lines(),
     )
     start = Transit(period, epoch, DUTY_CYCLE * period, float(np.ptp(wave)), np.inf, 0)
-    gain = (star.quiet.whiten(lines.at(cells.time)) ** 2).sum()
+    gain = (star.quiet.whiten(cells.value - star.values) ** 2).sum()
     signal = gauge.at_its_period(
         plain, Signal(start, 1, float(tail.probability(gain**0.5)), np.nan, ~none), none
     )

@@ -39,7 +39,7 @@ TRANSIT_PER_BOX = 1.15
 # A peak is this many coarse frequencies wide.
 PEAK_WIDTH = 12
 # Each round of the fine pass: how many peaks go on, and its step as a share of the duration.
-ROUNDS = ((32, 0.2), (16, 0.14), (8, 0.08))
+ROUNDS = ((24, 0.2), (12, 0.12), (7, 0.07))
 
 
 @dataclass(frozen=True)

@@ -54,7 +54,7 @@ class Lone:
 def lone_events(star: Star, sign: int, threshold: float) -> list[Lone]:
     """The significant ones, strongest first."""
     quiet, data = star.quiet.match(star.values).signed(sign), star.data.signed(sign)
-    middle, duration = star.setting.trials
+    middle, duration = star.setting.trials.dips
     is_long = duration >= MIN_CELLS * star.setting.cells.cadence
     ordinary = scan(quiet, middle[is_long], duration[is_long])
     ordinary = ordinary[ordinary.snr > 1]

@@ -56,7 +56,7 @@ def settled(space: Space, data: Matched, transit: Transit, periods: tuple[float,
 def as_transit(data: Matched, period: float, epoch: float, duration: float) -> Transit:
     sums = data.trains(period, epoch, duration)
     return Transit(
-        *map(float, (period, epoch, duration, sums.depth, sums.depth_error_or(np.inf), 0))
+        *map(float, (period, epoch, duration, sums.depth, sums.depth_error, 0))
     )
 
 

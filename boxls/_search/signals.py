@@ -118,7 +118,7 @@ class Gauge:
             transit=transit,
             cells=signal.cells | (cells_of(star, transit) & ~star.dips),
             snr=evidence.snr,
-            transits=Transits(cycle, sums.depth, sums.depth_error_or(np.inf), *evidence.times),
+            transits=Transits(cycle, sums.depth, sums.depth_error, *evidence.times),
             aliases=aliases_of(
                 star.view(strays, np.inf)[0].match(sign * values),
                 transit,

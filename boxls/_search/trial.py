@@ -20,7 +20,7 @@ from .periods import SETTLING, as_transit
 # it. So lines are taken for the star's unless the best train has this many times their
 # chi-square, and this much, and keeps this share of its S/N.
 OVER_LINES, PLAIN_TRAIN, KEPT_SHARE = 2, 60, 0.6
-MAX_LINE_ROUNDS = 5
+MAX_LINE_ROUNDS, FAINT_LINES = 4, 100
 # The strongest line may be one of these harmonics of a train that is too quick for the grid.
 HARMONICS, LINE_DUTY_CYCLES = np.arange(1, 5), (0.06, 0.12)
 
@@ -101,7 +101,8 @@ def strongest_train(
         richer = star.with_lines(guesses)
         if len(richer.lines) <= len(star.lines):
             return trial
-        star = richer.relearnt()
+        # Faint lines have not bent the rest of the model.
+        star = richer.relearnt() if gains.sum() > FAINT_LINES else richer.settled(grow=False)
     return _strongest(space, star, signs)
 
 

@@ -36,7 +36,7 @@ def geometry_of(data: Matched, transit: Transit, relative_depth: float) -> Geome
     ingress = 1 - np.sqrt(np.maximum((1 - ratio) ** 2 - IMPACTS**2, 0)) / outer
     # The width at half depth is what the data fix best.
     duration = transit.duration * (1 - transit.ingress / 2) / (1 - ingress / 2)
-    shapes = profile(ingress[:, None], transit.rounding)
+    shapes = profile(ingress, transit.rounding)
     steady = replace(data, clock=transit.clock(data.covariance.points.time))
     height = steady.trains(transit.period, transit.epoch, duration, shapes).snr ** 2 / 2
     weight = np.exp(height - height.max()) / IMPACTS

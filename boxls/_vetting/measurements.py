@@ -237,7 +237,7 @@ def _other_phases(evidence: Evidence) -> Numbers:
     if sigma[best] < max(SECONDARY_SIGMA, 0.7 * sigma.max()):
         best = divmod(int(sigma.argmax()), phase.size)
     second = dips[best]
-    share, error = second.depth / transit.depth, second.depth_error_or(np.inf) / transit.depth
+    share, error = second.depth / transit.depth, second.depth_error / transit.depth
     planet_share = np.clip(PLANET_GLOW * (np.pi * width) ** 2, *PLANET_SHARES)
     margin = sigma[best] - (SECONDARY_SIGMA if best == (0, 0) else ECCENTRIC_SECONDARY_SIGMA)
 

@@ -30,7 +30,7 @@ CONTACT_ERROR = 0.1
 RESOLVED_INGRESS = 5
 DELTA, MAX_STEPS, SETTLED_GAIN = 1e-3, 25, 0.3
 
-N_WALKERS, N_STEPS, N_DISCARDED = 40, 40, 12
+N_WALKERS, N_STEPS, N_DISCARDED = 48, 26, 8
 START_SPREAD = 1.3
 
 
@@ -70,7 +70,7 @@ class _Posterior:
         return self.data.covariance.whiten(shapes)
 
     def sums(self, walkers: Floats) -> Sums:
-        shapes = profile(np.exp(walkers[:, 3:4]), walkers[:, 4:])
+        shapes = profile(np.exp(walkers[:, 3]), walkers[:, 4])
         return self.data.trains(*self.ephemeris(walkers), shapes)
 
 
@@ -146,7 +146,7 @@ def best_transit(data: Matched, start: Transit) -> Transit:
     """The likeliest transit near `start`, without errors."""
     posterior = _Posterior(data, start)
     best, _, sums = _best_fit(posterior)
-    error = float(sums.depth_error_or(np.inf))
+    error = float(sums.depth_error)
     return replace(posterior.transit(best), depth=float(sums.depth), depth_error=error)
 
 

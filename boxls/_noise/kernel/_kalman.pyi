@@ -6,6 +6,8 @@ _Steps = NDArray[np.int32]
 
 N_NODES: int
 
+def moves(kinds: bytes, level_variance: float, length: _Floats, is_break: NDArray[np.bool_], logs: _Floats, out: _Floats, /) -> None: ...
+def profiles(pairs: _Floats, out: _Floats, /) -> None: ...
 def forecast(
     n_terms: int,
     moves: _Floats,
@@ -13,6 +15,7 @@ def forecast(
     variance: _Floats,
     scales: _Floats,
     values: _Floats,
+    is_used: NDArray[np.bool_],
     error: _Floats,
     error_variance: _Floats,
     /,

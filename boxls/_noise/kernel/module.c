@@ -50,25 +50,57 @@ static PyObject *finish(Call *call, bool fits)
                 : PyErr_Format(PyExc_ValueError, "the arrays do not fit each other");
 }
 
-static PyObject *py_forecast(PyObject *Py_UNUSED(module), PyObject *args)
+static PyObject *py_moves(PyObject *Py_UNUSED(module), PyObject *args)
 {
-    enum { VARIANCE = ROWS, SCALES, VALUES, ERROR, ERROR_VARIANCE };
+    enum { KINDS = STEP_TO, LENGTH, IS_BREAK, LOGS };
     Call call = {0};
     Py_buffer *b = call.buffers;
-    if (!PyArg_ParseTuple(args, "iy*y*y*y*y*w*w*", &call.model.n_terms, &b[MOVES], &b[STEP_TO],
-                          &b[VARIANCE], &b[SCALES], &b[VALUES], &b[ERROR], &b[ERROR_VARIANCE]))
+    double level_variance;
+    if (!PyArg_ParseTuple(args, "y*dy*y*y*w*", &b[KINDS], &level_variance, &b[LENGTH],
+                          &b[IS_BREAK], &b[LOGS], &b[MOVES]))
         return NULL;
-    ptrdiff_t n_sets = doubles(&call, SCALES), size = doubles(&call, VALUES);
-    bool fits = set_model(&call, n_sets) && size == call.model.size &&
-                doubles(&call, VARIANCE) == size && doubles(&call, ERROR) == n_sets * size &&
-                doubles(&call, ERROR_VARIANCE) == n_sets * size;
-    Py_BEGIN_ALLOW_THREADS
-    for (ptrdiff_t set = 0; fits && set < n_sets; set++) {
-        forecast(&call.model, b[VARIANCE].buf, ((double *)b[SCALES].buf)[set], b[VALUES].buf,
-                 (double *)b[ERROR].buf + set * size, (double *)b[ERROR_VARIANCE].buf + set * size);
-        call.model.moves += b[MOVES].len / (Py_ssize_t)sizeof(Move) / n_sets;
+    const Steps steps = {doubles(&call, LENGTH), b[LENGTH].buf, b[IS_BREAK].buf};
+    const uint8_t *kinds = b[KINDS].buf;
+    bool fits = b[KINDS].len <= MAX_TERMS && steps.size > 0 && b[IS_BREAK].len == steps.size;
+    ptrdiff_t n_logs = 1, n_moves = b[KINDS].len * steps.size;
+    for (int t = 0; fits && t < b[KINDS].len; n_logs += kinds[t++])
+        fits = kinds[t] <= OSCILLATOR;
+    ptrdiff_t n_sets = doubles(&call, LOGS) / n_logs;
+    fits = fits && b[MOVES].len == n_sets * n_moves * (Py_ssize_t)sizeof(Move);
+    const double *logs = b[LOGS].buf;
+    Move *moves = b[MOVES].buf;
+    for (ptrdiff_t set = 0; fits && set < n_sets; set++)
+        fill_moves(&steps, kinds, (int)b[KINDS].len, level_variance, logs + set * n_logs, logs,
+                   moves, moves + set * n_moves);
+    return finish(&call, fits);
+}
+
+static PyObject *py_forecast(PyObject *Py_UNUSED(module), PyObject *args)
+{
+    enum { VARIANCE = ROWS, SCALES, VALUES, IS_USED, ERROR, ERROR_VARIANCE };
+    Call call = {0};
+    Py_buffer *b = call.buffers;
+    if (!PyArg_ParseTuple(args, "iy*y*y*y*y*y*w*w*", &call.model.n_terms, &b[MOVES], &b[STEP_TO],
+                          &b[VARIANCE], &b[SCALES], &b[VALUES], &b[IS_USED], &b[ERROR],
+                          &b[ERROR_VARIANCE]))
+        return NULL;
+    Forecasts job = {doubles(&call, SCALES), 0,           b[VARIANCE].buf,
+                     b[SCALES].buf,          b[VALUES].buf, b[IS_USED].buf,
+                     b[ERROR].buf,           b[ERROR_VARIANCE].buf};
+    ptrdiff_t size = b[IS_USED].len;
+    for (ptrdiff_t n = 0; n < size; n++)
+        job.n_used += job.is_used[n];
+    bool ok = true, fits = set_model(&call, job.n_sets) && size == call.model.size &&
+                           doubles(&call, VARIANCE) == size && doubles(&call, VALUES) == size &&
+                           doubles(&call, ERROR) == job.n_sets * job.n_used &&
+                           b[ERROR_VARIANCE].len == b[ERROR].len;
+    if (fits) {
+        Py_BEGIN_ALLOW_THREADS
+        ok = forecast(&call.model, b[MOVES].len / (Py_ssize_t)sizeof(Move) / job.n_sets, &job);
+        Py_END_ALLOW_THREADS
     }
-    Py_END_ALLOW_THREADS
+    if (!ok)
+        PyErr_NoMemory();
     return finish(&call, fits);
 }
 
@@ -172,7 +204,23 @@ static PyObject *py_sample(PyObject *Py_UNUSED(module), PyObject *args)
     return finish(&call, fits);
 }
 
+static PyObject *py_profiles(PyObject *Py_UNUSED(module), PyObject *args)
+{
+    Call call = {0};
+    Py_buffer *b = call.buffers;
+    if (!PyArg_ParseTuple(args, "y*w*", &b[EVENTS], &b[SHAPES]))
+        return NULL;
+    const double *pairs = b[EVENTS].buf;
+    ptrdiff_t count = doubles(&call, EVENTS) / 2;
+    bool fits = doubles(&call, SHAPES) == count * N_NODES;
+    for (ptrdiff_t i = 0; fits && i < count; i++)
+        transit_profile(pairs[2 * i], pairs[2 * i + 1], (double *)b[SHAPES].buf + i * N_NODES);
+    return finish(&call, fits);
+}
+
 static PyMethodDef functions[] = {
+    {"moves", py_moves, METH_VARARGS, "Fill in the moves of several models."},
+    {"profiles", py_profiles, METH_VARARGS, "Fill in a transit's profile for each pair."},
     {"forecast", py_forecast, METH_VARARGS, "Fill in the forecast errors of several models."},
     {"factor", py_factor, METH_VARARGS, "Fill in the rows of one model."},
     {"apply", py_apply, METH_VARARGS, "Apply L^-1, or its transpose, to each series."},

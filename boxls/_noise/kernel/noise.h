@@ -28,9 +28,31 @@ typedef struct {
  * 1 / sqrt(F), the Kalman gain k, the diagonal element D of C^-1, and the coupling p. */
 #define ROW_SIZE(n_terms) (2 + 4 * (n_terms))
 
-/* Each datum less its forecast from the earlier ones, and the variance F of that. */
-void forecast(const Model *model, const double *variance, double scale, const double *values,
-              double *error, double *error_variance);
+/* A kind of term is known by its number of parameters, which are logarithms. */
+typedef enum { LEVEL, LEVEL_WITH_OFFSETS, RAMPS, OSCILLATOR } TermKind;
+
+/* The kinds of step. The last is the one to the first point. */
+typedef struct {
+    ptrdiff_t size;
+    const double *length;
+    const bool *is_break;
+} Steps;
+
+/* `first` holds the moves for `first_logs` already, unless it is `moves` itself. */
+void fill_moves(const Steps *steps, const uint8_t *kinds, int n_terms, double level_variance,
+                const double *logs, const double *first_logs, const Move *first, Move *moves);
+
+/* Under each of several models: every used datum less its forecast from the earlier ones, and the
+ * variance F of that. */
+typedef struct {
+    ptrdiff_t n_sets, n_used;
+    const double *variance, *scales, *values;
+    const bool *is_used;
+    double *error, *error_variance;
+} Forecasts;
+
+/* The model has `n_moves` moves for each set. Returns false if memory runs out. */
+bool forecast(const Model *model, ptrdiff_t n_moves, const Forecasts *job);
 
 void factor(const Model *model, const double *variance, double *rows);
 
@@ -43,6 +65,9 @@ void weigh(const Model *model, const double *rows, const double *white, double *
 typedef struct {
     double height[N_NODES], area[N_NODES];
 } Shape;
+
+/* The light that a small planet hides from first contact to last, with 1 at the middle. */
+void transit_profile(double ingress, double rounding, double *height);
 
 void set_shape(Shape *shape, const double *height);
 

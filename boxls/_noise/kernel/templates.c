@@ -11,6 +11,25 @@
 
 #define REWEIGHTINGS 2
 
+/* A straight ramp mixed with this much of a smooth step is within 0.01 of a disc crossing an edge. */
+#define SMOOTH_SHARE 0.65
+/* The quadratic term's share of the limb darkening, as for the Sun in visible light. */
+#define QUADRATIC_SHARE 0.4
+
+void transit_profile(double ingress, double rounding, double *height)
+{
+    const double per_ingress = 1 / ingress, per_limb = 1 / (1 - ingress / 2);
+    for (int i = 0; i <= LAST / 2; i++) {
+        double inward = i * (2.0 / LAST), entered = inward < ingress ? inward * per_ingress : 1;
+        double covered = entered * (1 - SMOOTH_SHARE + SMOOTH_SHARE * entered * (3 - 2 * entered));
+        /* The middle of the part that is on the star, which reaches the limb at 1. */
+        double middle = (1 - (inward < ingress ? (ingress + inward) / 2 : inward)) * per_limb;
+        double darkening = 1 - sqrt(fabs(1 - middle * middle));
+        height[i] = height[LAST - i] =
+            covered * (1 - rounding * darkening * (1 - QUADRATIC_SHARE * (1 - darkening)));
+    }
+}
+
 void set_shape(Shape *shape, const double *height)
 {
     shape->area[0] = 0;
@@ -34,7 +53,7 @@ static inline double area_to(const Shape *shape, double node)
 static inline double mean_height(const Shape *shape, double from_middle, double exposure)
 {
     double node = (from_middle + 0.5) * LAST, half = exposure * (LAST / 2) + LEAST_EXPOSURE;
-    return (area_to(shape, node + half) - area_to(shape, node - half)) / (2 * half);
+    return (area_to(shape, node + half) - area_to(shape, node - half)) * (0.5 / half);
 }
 
 double shape_at(const Shape *shape, double from_middle, double exposure)
@@ -142,8 +161,9 @@ double train_score(const Sums *events, ptrdiff_t count, double freedom)
     double score = 0, product = 1, strongest = 1, second = 1;
     for (ptrdiff_t e = 0; e < count; e++) {
         double ratio = (freedom + misfit(events[e], 0)) / (freedom + misfit(events[e], depth));
-        second = fmax(second, fmin(ratio, strongest));
-        strongest = fmax(ratio, strongest);
+        double lesser = ratio < strongest ? ratio : strongest;
+        second = lesser > second ? lesser : second;
+        strongest = ratio > strongest ? ratio : strongest;
         product *= ratio;
         if (!(product > 1e-100 && product < 1e100)) {
             score += log(product);
