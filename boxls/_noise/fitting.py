@@ -104,6 +104,8 @@ def _climb(likelihood: _Likelihood, fit: _Fit) -> _Fit:
     for _ in range(MAX_ITERATIONS):
         now = fit.model.parameters
         error, variance = likelihood.forecasts(fit.model, now + DELTA * np.eye(size + 1, size, -1))
+        if not (variance > 0).all():
+            raise NoFitError
         deviation = np.sqrt(variance[0])
         white = error[0] / deviation
         moved = (error[1:] - error[0]) / (DELTA * deviation)

@@ -19,6 +19,8 @@ DOUBT_FREEDOM = 8  # Of Student's distribution, so that outliers do not decide.
 
 # Models without noise are given this much of their range, which keeps the filter's sums precise.
 LEAST_NOISE = 1e-5
+# For the same reason, values and variances are bounded, in units of a typical point's noise.
+WILDEST, VARIANCES = 1e7, (1e-4, 1e10)
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,8 @@ class Levelled:
 def level_segments(curve: LightCurve, left_out: Mask, exposure: Floats) -> Levelled:
     size, used = curve.time.size, np.flatnonzero(~left_out)
     segment = np.zeros(size, np.intp) if curve.segment is None else curve.segment
-    extent = float(np.ptp(curve.dimness[used])) or 1.0
+    kept_values = curve.dimness[used]
+    extent = float(np.ptp(np.quantile(kept_values, [0.02, 0.98])) or np.ptp(kept_values)) or 1.0
     hint = np.ones(size) if curve.error is None else (curve.error / median(curve.error)) ** 2
 
     level = np.full(size, median(curve.dimness[used]))
@@ -54,8 +57,8 @@ def level_segments(curve: LightCurve, left_out: Mask, exposure: Floats) -> Level
         is_break |= changes != 0  # The segments follow one another, unlike bands.
     points = Points(
         curve.time,
-        np.where(left_out, 0, value / typical**0.5),
-        np.where(left_out, LEFT_OUT, variance / typical),
+        np.where(left_out, 0, (value / typical**0.5).clip(-WILDEST, WILDEST)),
+        np.where(left_out, LEFT_OUT, (variance / typical).clip(*VARIANCES)),
         exposure,
         np.cumsum(is_break),
         1.0 * ~left_out,

@@ -12,7 +12,7 @@ from .._inputs.series import Floats
 from .kernel import _kalman
 from .points import Points, Steps
 
-# The level is free, as this many standard deviations of the data leave it.
+# The level is free, when it may be this many times what nine in ten of the data reach.
 FREE_LEVEL = 10
 
 # Of the amplitudes, in units of the white noise of one point.
@@ -79,7 +79,7 @@ class Model:
 
     @classmethod
     def white(cls, values: Floats) -> Self:
-        return cls((Level(FREE_LEVEL**2 * max(float(values.var()), 1)),), np.zeros(1))
+        return cls((Level(FREE_LEVEL**2 * max(float(np.quantile(np.abs(values), 0.9)), 1) ** 2),), np.zeros(1))
 
     @property
     def white_scale(self) -> float:

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .._inputs.series import Floats
+from .._runtime.text import printable
 from .views import Axis
 
 POINT_STYLE: dict[str, Any] = {"color": "0.65", "markersize": 2, "mew": 0, "rasterized": True}
@@ -24,7 +25,7 @@ def axes_or_new(ax: Axes | None, size: tuple[float, float] = (8, 3.5)) -> Axes:
 
 def as_text(text: str) -> str:
     """Keep matplotlib from reading a user's text as mathematics."""
-    return text.replace("$", r"\$")
+    return "\n".join(map(printable, text.split("\n"))).replace("$", r"\$")
 
 
 def label_signal(ax: Axes, axis: Axis) -> None:

@@ -33,6 +33,8 @@ FLARE_SKEW = 0.5
 
 # With fewer points in a window, the trend follows the transits.
 MIN_POINTS_PER_WINDOW = 8
+# A value this many times further from the level than nine in ten are is no part of the trend.
+WILD_DEVIATIONS = 30
 
 
 def prepare(
@@ -144,7 +146,9 @@ def biweight_filter() -> Callable[..., Any]:
 def _trend(time: Floats, signal: Floats, in_transit: Mask, window: float | None) -> Floats:
     used = ~in_transit if not in_transit.all() else in_transit
     level = np.median(signal[used])
-    spread = np.abs(signal[used] - level).max()
+    # A wild value must not set the scale, or wotan's tolerance would hide all the rest.
+    deviation = np.abs(signal[used] - level)
+    spread = min(deviation.max(), WILD_DEVIATIONS * (np.quantile(deviation, 0.9) or np.inf))
     if window is None or spread == 0 or used.sum() < MIN_POINTS_PER_WINDOW:
         return np.full_like(signal, level)
 
@@ -157,7 +161,7 @@ def _trend(time: Floats, signal: Floats, in_transit: Mask, window: float | None)
         )
     # wotan expects relative flux. The biweight follows any shift and scaling of the values.
     scale = 10 * spread
-    relative = 1 + (signal[used] - level) / scale
+    relative = 1 + np.clip(signal[used] - level, -spread, spread) / scale
     trend = flatten(
         time[used], relative, window_length=window, method="biweight", return_trend=True
     )[1]

@@ -175,7 +175,7 @@ PRODUCTS = (
         "TESS",
         keywords={"TELESCOP": "TESS"},
         signals=_MISSION_SIGNALS,
-        quality={"QUALITY": _TESS, "SAP_QUALITY": _TESS},
+        quality=dict.fromkeys(("QUALITY", "SAP_QUALITY", "TESS_flags", "DQUALITY"), _TESS),
         zero_is_missing=True,
     ),
     Product(

@@ -38,8 +38,11 @@ TRANSIT_PER_BOX = 1.15
 
 # A peak is this many coarse frequencies wide.
 PEAK_WIDTH = 12
+# Exact sums are taken for this many of the highest, and for the highest in each of this many parts
+# of the grid: where coverage is uneven, the coarse pass can overrate a whole range of periods.
+N_HIGHEST, N_STRATA = 40, 32
 # Each round of the fine pass: how many peaks go on, and its step as a share of the duration.
-ROUNDS = ((24, 0.2), (12, 0.12), (7, 0.07))
+ROUNDS = ((16, 0.18), (8, 0.09))
 
 
 @dataclass(frozen=True)
@@ -143,17 +146,17 @@ class Fold:
         padded = np.append(spectrum.score, np.full(-size % PEAK_WIDTH, -np.inf, np.float32))
         tops = padded.reshape(-1, PEAK_WIDTH).argmax(axis=1) + np.arange(0, size, PEAK_WIDTH)
         tops = tops[spectrum.duration[tops] > 0]
-        if tops.size > (count := 2 * ROUNDS[0][0]):
-            tops = np.sort(tops[np.argpartition(-spectrum.score[tops], count)[:count]])
+        if tops.size > N_HIGHEST + N_STRATA:
+            height, stratum = spectrum.score[tops], tops.size // N_STRATA
+            spread_out = height[: N_STRATA * stratum].reshape(N_STRATA, -1).argmax(axis=1)
+            highest = np.argpartition(-height, N_HIGHEST)[:N_HIGHEST]
+            tops = tops[np.union1d(highest, spread_out + stratum * np.arange(N_STRATA))]
         # A peak that two blocks share counts once.
         is_close, rises = np.diff(tops) < PEAK_WIDTH / 2, np.diff(spectrum.score[tops]) > 0
-        lesser = np.append(tops[:-1][is_close & rises], tops[1:][is_close & ~rises])
-        found = spectrum[np.setdiff1d(tops, lesser)]
-        duration = TRANSIT_PER_BOX * found.duration
-        band = self.space.grid[0], self.space.grid[-1]
-        return refine(
-            self.space, data, Trains(found.period, found.epoch, duration, found.score), band
-        )
+        is_lesser = np.append(is_close & rises, False) | np.append(False, is_close & ~rises)
+        found, space = spectrum[tops[~is_lesser[: tops.size]]], self.space
+        start = found.period, found.epoch, TRANSIT_PER_BOX * found.duration
+        return refine(space, data, Trains(*start, space.score(data, *start)), (space.grid[0], space.grid[-1]))
 
     def _band_of(self, frequency: Floats) -> np.ndarray:
         return (BANDS_PER_OCTAVE * np.log2(frequency / self.space.grid[0])).astype(np.int32)

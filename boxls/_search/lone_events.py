@@ -1,6 +1,6 @@
 """Transits that are seen once, each judged against this star's other dips."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
@@ -12,11 +12,15 @@ from .._noise.points import runs
 from .._noise.shapes import BOX, DECAY, Transit
 from .._noise.star import Star
 from .._significance.tail import Tail
-from .periods import as_transit
+from .periods import as_transit, seen_transits
 
 # The tail is fitted to this many of the star's other dips, and its Gaussian slope counts for this
 # many more. Real dips have heavier tails than trains do, so that is few.
 N_DIPS, TRUST = 20, 10
+# Beyond them it falls as a power with this exponent: stars have rare dips of many causes.
+TAIL_POWER = 8
+# No dip that is short of strong has a probability under this.
+STRONG_ONLY = 0.02
 MAX_EVENTS = 30
 # A star that flares or glitches also has more dips than its noise would give. So each such upset,
 # up to this many, counts as a dip of this S/N.
@@ -51,9 +55,9 @@ class Lone:
     probability: float
 
 
-def lone_events(star: Star, sign: int, threshold: float) -> list[Lone]:
-    """The significant ones, strongest first."""
-    quiet, data = star.quiet.match(star.values).signed(sign), star.data.signed(sign)
+def _other_dips(star: Star, sign: int) -> tuple[Events, list[float]]:
+    """The strongest ordinary dip, and the squared S/N of those against which dips are judged."""
+    quiet = star.quiet.match(star.values).signed(sign)
     middle, duration = star.setting.trials.dips
     is_long = duration >= MIN_CELLS * star.setting.cells.cadence
     ordinary = scan(quiet, middle[is_long], duration[is_long])
@@ -61,23 +65,39 @@ def lone_events(star: Star, sign: int, threshold: float) -> list[Lone]:
     ordinary = ordinary[np.argsort(-ordinary.snr)[: 100 * N_DIPS]]
     ordinary = ordinary[_is_well_seen(star, quiet, ordinary)].distinct(N_DIPS + 2)
     if len(ordinary) < N_DIPS // 4:
-        return []
-    strong = star.strong_dips[sign * star.strong_dips.snr > 0]
-    strong = polished(data, strong[np.argsort(-np.abs(strong.snr))[:MAX_EVENTS]])
-    suspects = Events.joined([strong[_is_well_seen(star, data, strong)], ordinary[:1]])
+        return ordinary[:0], []
     first, end = runs(star.flares)
-    upsets = np.full(min(np.count_nonzero(end - first > MIN_CELLS), MAX_UPSETS), UPSET_SNR**2)
-    sample, found = [*ordinary.snr[1:] ** 2, *upsets], []
+    upsets = min(np.count_nonzero(end - first > MIN_CELLS), MAX_UPSETS)
+    return ordinary[:1], [*ordinary.snr[1:] ** 2, *[UPSET_SNR**2] * upsets]
+
+
+def _probability(snr: float, sample: list[float]) -> float:
+    tail = Tail.of_scores(np.array(sample), len(sample), 1, TRUST)
+    return float(replace(tail, n_peaks=TAIL_POWER).probability(snr))
+
+
+def pair_probability(star: Star, transit: Transit, sign: int) -> float:
+    """Any two dips fit some period. So a train of two is no rarer than the weaker is alone."""
+    sums = seen_transits(star.data.signed(sign), transit)[1]
+    if sums.b.size > 2 or not (sample := _other_dips(star, sign)[1]):
+        return 0
+    return _probability(float(sums.snr.min()), sample) if sums.b.size == 2 else 1
+
+
+def lone_events(star: Star, sign: int, threshold: float) -> list[Lone]:
+    """The significant ones, strongest first."""
+    strong, data = star.strong_dips[sign * star.strong_dips.snr > 0], star.data.signed(sign)
+    if not len(strong) and threshold <= STRONG_ONLY:
+        return []
+    ordinary, sample = _other_dips(star, sign)
+    strong = polished(data, strong[np.argsort(-np.abs(strong.snr))[:MAX_EVENTS]])
+    suspects, found = Events.joined([strong[_is_well_seen(star, data, strong)], ordinary]), []
     # From the weakest up: one that is not significant shows what this star's noise can do.
-    for middle, duration, snr in sorted(
-        zip(suspects.middle, suspects.duration, suspects.snr, strict=True),
-        key=lambda event: event[2],
-    ):
-        probability = float(
-            Tail.of_scores(np.array(sample), len(sample), 1, TRUST).probability(snr)
-        )
-        if probability <= threshold and looks_like_a_transit(data, float(middle), float(duration)):
-            found.append(Lone(float(middle), float(duration), float(snr), sign, probability))
+    for index in np.argsort(suspects.snr) if sample else ():
+        middle, duration, snr = (float(each[index]) for each in (suspects.middle, suspects.duration, suspects.snr))
+        probability = _probability(snr, sample)
+        if probability <= threshold and looks_like_a_transit(data, middle, duration):
+            found.append(Lone(middle, duration, snr, sign, probability))
         else:
             sample.append(min(snr, UPSET_SNR if probability <= threshold else np.inf) ** 2)
     return found[::-1]

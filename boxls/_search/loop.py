@@ -15,7 +15,7 @@ from .._significance.tail import Tail
 from .._vetting.thresholds import RULES, is_stellar_harmonic
 from .contact import contact_binary
 from .fold import Fold
-from .lone_events import Lone, lone_events, minimum_period, pair_among
+from .lone_events import Lone, lone_events, minimum_period, pair_among, pair_probability
 from .periods import likeliest_period, settle_period
 from .plan import Plan
 from .signals import Signal, fitted, view_of
@@ -84,6 +84,8 @@ class _Search:
         trial = strongest_train(self.gauge.space, self.star, self.plan.signs, self.gauge.periods)
         copies = trial.copies(self.plan.signs, self.rng)
         probability, tail = copies.judge(trial.score, self.threshold)
+        if trial.transit.depth > 0:
+            probability = max(probability, pair_probability(trial.star, trial.transit, trial.sign))
         self.star, self.latest = trial.star, _Judged(trial, probability, tail)
         if not (self.signals or self.binary):
             self.first = self.latest

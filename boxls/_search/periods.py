@@ -116,7 +116,7 @@ def likeliest_period(data: Matched, transit: Transit, periods: tuple[float, floa
     longest = int(np.where(probability > LEAST_PROBABILITY, period, 0).argmax())
     is_spacing = ratio[longest].denominator == 1 and probability[longest] > PLAUSIBLE
     chosen = (
-        longest if is_spacing and _seen(data, transit)[0].size < 4 else int(probability.argmax())
+        longest if is_spacing and seen_transits(data, transit)[0].size < 4 else int(probability.argmax())
     )
     return replace(transit, period=float(period[chosen]), epoch=float(epoch[chosen]))
 
@@ -134,7 +134,7 @@ def aliases_of(data: Matched, transit: Transit, periods: tuple[float, float]) ->
     )
 
 
-def _seen(data: Matched, transit: Transit) -> tuple[Floats, Sums]:
+def seen_transits(data: Matched, transit: Transit) -> tuple[Floats, Sums]:
     cycle, sums = data.each_transit(transit)
     is_seen = sums.b > UNSEEN_SHARE * sums.b.max(initial=0)
     return cycle[is_seen], sums[is_seen]
@@ -169,7 +169,7 @@ def _across_the_longest_gap(
     data: Matched, transit: Transit, shortest: float
 ) -> tuple[int, list[Fraction]]:
     """A transit on one side, and the periods that put another number of cycles across the gap."""
-    cycle, sums = _seen(data, transit)
+    cycle, sums = seen_transits(data, transit)
     if cycle.size < 2:
         return int(cycle.sum()), []
     sides = np.split(np.arange(cycle.size), [np.diff(cycle).argmax() + 1])

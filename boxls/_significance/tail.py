@@ -63,7 +63,7 @@ class Tail:
         cls, scores: Floats, n_peaks: int, n_spectra: float, trust: int = SCORE_TRUST
     ) -> Self:
         """From the highest of the scores of distinct peaks, whose slope is nearly known."""
-        scores = np.sort(np.maximum(scores, 0))[::-1]
+        scores = np.sort(scores[np.isfinite(scores)])[::-1]
         n_peaks = min(n_peaks, scores.size - 1)
         if n_peaks < 1:
             return cls(1, float(scores.max(initial=0)), SCORE_SLOPE, trust, 1)

@@ -18,6 +18,8 @@ Numbers = dict[str, float]
 # Spots and dilution change a real transit's depth by about this share, and its time by this share
 # of the duration.
 DEPTH_JITTER, TIME_JITTER = 0.1, 0.005
+# How the light is spread over an exposure is assumed, so times are good to this share of one.
+EXPOSURE_JITTER = 0.2
 # With this many degrees of freedom, a scatter is measured well enough to widen an error.
 MIN_FREEDOM = 3
 
@@ -77,6 +79,11 @@ class Evidence:
         return locate(self.data, self.transit, self.transit.middle(self.events[0]))
 
     @cached_property
+    def time_jitter(self) -> float:
+        exposure = median(self.data.covariance.points.exposure)
+        return float(np.hypot(TIME_JITTER * self.transit.duration, EXPOSURE_JITTER * exposure))
+
+    @cached_property
     def is_timed(self) -> Mask:
         return self.transit.depth * np.sqrt(self.events[1].b) > TIMED_SNR
 
@@ -131,14 +138,14 @@ def _odd_even(evidence: Evidence) -> Numbers:
     error = np.sqrt((1 / halves.b).sum()) * _widening(sums.depth, sums.b, parity)
     if cycle.size - 2 < MIN_FREEDOM:
         error = np.hypot(error, DEPTH_JITTER / 4 * transit.depth)
-    numbers = {"odd_even_sigma": difference / error, "odd_even_share": difference / transit.depth}
+    numbers = {"odd_even_sigma": difference / error, "odd_even_share": difference / transit.depth, "weaker_half_snr": halves.snr.min(), "n_dips": cycle.size}
 
     linear, timed = transit.epoch + transit.period * cycle, evidence.is_timed
     if np.unique(parity[timed]).size == 2:
         time, time_error = evidence.times
         delay, weight = (
             (time - linear)[timed],
-            1 / (time_error**2 + (TIME_JITTER * transit.duration) ** 2)[timed],
+            1 / (time_error**2 + evidence.time_jitter**2)[timed],
         )
         total = np.bincount(parity[timed], weight)
         late, lateness_error = np.bincount(parity[timed], weight * delay) / total, total**-0.5
@@ -147,7 +154,8 @@ def _odd_even(evidence: Evidence) -> Numbers:
         first = transit.epoch + transit.period * np.arange(2)
         late, lateness_error = locate(evidence.data, transit, first, 2 * transit.period)
         late -= first
-    return numbers | {"odd_even_time_sigma": abs(late[1] - late[0]) / np.hypot(*lateness_error)}
+    error = np.hypot(np.hypot(*lateness_error), 0.75 * evidence.time_jitter)
+    return numbers | {"odd_even_time_sigma": abs(late[1] - late[0]) / error}
 
 
 def _timing(evidence: Evidence) -> Numbers:
@@ -155,7 +163,7 @@ def _timing(evidence: Evidence) -> Numbers:
     if (count := np.count_nonzero(timed)) < 3:
         return {}
     cycle, (time, error) = evidence.events[0][timed], (each[timed] for each in evidence.times)
-    error = np.hypot(error, TIME_JITTER * evidence.transit.duration)
+    error = np.hypot(error, evidence.time_jitter)
     delay = time - evidence.transit.epoch - evidence.transit.period * cycle
     delay -= np.polyval(np.polyfit(cycle, delay, 1, w=1 / error), cycle)
     sigma = _in_sigma(float(((delay / error) ** 2).sum()), int(count) - 2)

@@ -55,13 +55,13 @@ RULES: dict[str, Rule] = {
     ),
     "alternating_depths": Rule(
         BINARY,
-        (("odd_even_sigma", ">", 4), ("odd_even_share", ">", 0.02), ("n_transits", ">", 2)),
+        (("odd_even_sigma", ">", 4), ("odd_even_share", ">", 0.02), ("weaker_half_snr", ">", 3), ("n_dips", ">", 2)),
         "alternate dips differ in depth by {odd_even_share:.0%}, or {odd_even_sigma:.1f} sigma",
         "they are the two eclipses of a binary",
     ),
     "alternating_times": Rule(
         BINARY,
-        (("odd_even_time_sigma", ">", 4), ("n_transits", ">", 3)),
+        (("odd_even_time_sigma", ">", 4), ("weaker_half_snr", ">", 3), ("n_dips", ">", 3)),
         "alternate dips are unevenly spaced by {odd_even_time_sigma:.1f} sigma",
         "they are the two eclipses of an eccentric binary",
     ),
