@@ -44,7 +44,9 @@ if __name__ == "__main__":
     parser.add_argument("--singles", type=int, default=216)
     options = parser.parse_args()
     found = np.array(in_parallel(probabilities, range(options.copies)))
-    rows = [[level, *(f"{rate:.3f}" for rate in (found <= level).mean(axis=0))] for level in NOMINAL]
+    rows = [
+        [level, *(f"{rate:.3f}" for rate in (found <= level).mean(axis=0))] for level in NOMINAL
+    ]
     write_table("real_alarms", ["nominal", "trains", "single events"], rows)
     share = np.mean(in_parallel(finds_single, range(options.singles)))
     write_text(

@@ -18,7 +18,11 @@ TLS_STRETCHES = 12  # Every so many, as it is slow.
 
 def one_planet(name):
     t, y, dy = white_noise(name, np.random.default_rng(0))
-    shape = stars.rounded_dip(t, PERIOD, 1.3, PERIOD * solar_duty_cycle(PERIOD)) if name != "sparse" else 1.0 * ((t - 1.3) / PERIOD % 1 < solar_duty_cycle(PERIOD))
+    shape = (
+        stars.rounded_dip(t, PERIOD, 1.3, PERIOD * solar_duty_cycle(PERIOD))
+        if name != "sparse"
+        else 1.0 * ((t - 1.3) / PERIOD % 1 < solar_duty_cycle(PERIOD))
+    )
     return t, y - scale_to_snr(shape, dy, SNR), dy
 
 
@@ -31,12 +35,19 @@ def white_table(release):
     seconds = {}
     for name, band in PERIODS.items():
         job = (*one_planet(name), band)
-        runs = partial(release.run, "searches", "search", *job), partial(timed, searches.search, *job), partial(timed, searches.search, *job, 2)
+        runs = (
+            partial(release.run, "searches", "search", *job),
+            partial(timed, searches.search, *job),
+            partial(timed, searches.search, *job, 2),
+        )
         outcomes = [[run() for run in runs] for _ in range(9 if name == "tess" else 2)]
         assert all(stars.is_at(found[0], PERIOD) for each in outcomes for found, _ in each)
         seconds[name] = np.min([[taken for _, taken in each] for each in outcomes], axis=0)
     old, new, two = np.transpose(list(seconds.values()))
-    rows = [[label, *(f"{each:.3g}" for each in values), ""] for label, values in (("release (s)", old), ("boxls (s)", new))]
+    rows = [
+        [label, *(f"{each:.3g}" for each in values), ""]
+        for label, values in (("release (s)", old), ("boxls (s)", new))
+    ]
     for label, ratios in (("**release / boxls**", old / new), ("one thread / two", new / two)):
         rows.append([label, *(f"{each:.2f}" for each in (*ratios, geometric_mean(ratios)))])
     write_table("search_speed", ["workload", *PERIODS, "geometric mean"], rows)
@@ -52,7 +63,12 @@ def after_wotan(t, y, dy):
 
 def raw_text(release):
     curves = [each.curve for each in stars.injections()]
-    old, new = np.transpose([(release.run("searches", "search", *c.data)[1], timed(searches.search, *c.data)[1]) for c in curves])
+    old, new = np.transpose(
+        [
+            (release.run("searches", "search", *c.data)[1], timed(searches.search, *c.data)[1])
+            for c in curves
+        ]
+    )
     is_tess = np.array([curve.name.startswith("TIC") for curve in curves])
     some = slice(1, None, TLS_STRETCHES)
     after_wotan(*curves[-1][::100].data)  # It compiles on first use.

@@ -32,6 +32,11 @@ DIP_REACH = 0.65
 # stronger one of the other sign, or anywhere below this share of the strongest.
 LOBE_REACH, RINGING = 2.0, 0.1
 MAX_ROUNDS = 6
+# Steps of an event's own fit, in durations and in half the log of the duration.
+POLISHING = (0.12, 0.05, 0.02)
+# So many dips of this S/N are tried at so many lengths from each edge, which is at this share of
+# the duration from the middle.
+N_EDGES, EDGE_SNR, EDGE_LENGTHS, EDGE_SHARE = 12, 3.7, 40, 0.46
 # Later rounds look only where the first saw this much.
 SUSPECT_SNR = 2.5
 # Beyond this share of the data, they are not events but the way that the star varies.
@@ -76,12 +81,40 @@ def scan(data: Matched, middle: Floats, duration: Floats, shape: Floats = TRANSI
     return Events(middle, duration, sums.snr, sums.depth)
 
 
+def polished(data: Matched, events: Events) -> Events:
+    moves = np.mgrid[-1:2, -1:2].reshape(2, -1, 1)
+    for step in POLISHING:
+        middle = events.middle + step * moves[0] * events.duration
+        events = _best_rows(scan(data, middle, events.duration * np.exp(2 * step * moves[1])))
+    return events
+
+
+def _from_one_edge(data: Matched, events: Events, longest: float, cell: float) -> Events:
+    """The best dip that shares an edge with each.
+
+    On a star that varies fast only the edges of a transit show, and a template must match both.
+    """
+    lengths = (
+        np.unique(np.rint(np.geomspace(2, max(longest / cell, 2), EDGE_LENGTHS) * 2)) * cell / 2
+    )
+    shift = EDGE_SHARE * np.vstack(
+        [lengths[:, None] - events.duration, events.duration - lengths[:, None]]
+    )
+    duration = np.broadcast_to(np.tile(lengths, 2)[:, None], shift.shape)
+    return _best_rows(scan(data, events.middle + shift, duration))
+
+
+def _best_rows(tried: Events) -> Events:
+    return tried[tried.snr.argmax(axis=0), np.arange(tried.snr.shape[1])]
+
+
 @dataclass(frozen=True)
 class Trials:
     """The middles and the durations at which dips and flares are sought."""
 
     dips: Floats
     flares: Floats
+    longest: float
 
     @classmethod
     def everywhere(cls, points: Points, durations: Floats, cell: float, has_flares: bool) -> Self:
@@ -90,7 +123,7 @@ class Trials:
         decays = np.array(FLARE_DECAYS if has_flares else ())
         length = np.repeat(cell * DECAY_TIMES * decays, points.size)
         flares = np.tile(points.time, decays.size) + (length - cell) / 2, length
-        return cls(np.array(dips), np.array(flares))
+        return cls(np.array(dips), np.array(flares), float(durations[-1]))
 
 
 def _middles(points: Points, step: float) -> Floats:
@@ -104,7 +137,11 @@ def _middles(points: Points, step: float) -> Floats:
 
 
 def set_aside(
-    covariance_without: Callable[[Mask], Covariance], values: Floats, trials: Trials, cell: float, has_flares: bool
+    covariance_without: Callable[[Mask], Covariance],
+    values: Floats,
+    trials: Trials,
+    cell: float,
+    has_flares: bool,
 ) -> tuple[Mask, Mask, Trials]:
     """The points in flares, those in strong dips, and the trials that are worth another look.
 
@@ -116,7 +153,13 @@ def set_aside(
         points, data = covariance.points, covariance.match(values)
         found, bright = scan(data, *trials.dips), scan(-data, *trials.flares, DECAY)
         if round_ == 0:
-            trials = Trials(trials.dips[:, np.abs(found.snr) > SUSPECT_SNR], trials.flares[:, np.abs(bright.snr) > SUSPECT_SNR])
+            trials = Trials(
+                trials.dips[:, np.abs(found.snr) > SUSPECT_SNR],
+                trials.flares[:, np.abs(bright.snr) > SUSPECT_SNR],
+                trials.longest,
+            )
+        if len(edges := found[found.snr > EDGE_SNR].distinct(N_EDGES)):
+            found = Events.joined([found, _from_one_edge(data, edges, trials.longest, cell)])
         found, bright = found[np.abs(found.snr) > STRONG_SNR], bright[bright.snr > FLARE_SNR]
         start, end = np.hstack([_dip_spans(found), _flare_spans(bright, covariance, cell)])
         snr = np.append(found.snr, -bright.snr)

@@ -57,7 +57,9 @@ class _Likelihood:
         if not np.isfinite(value).any():
             return _Fit(models[0], error[0], variance[0], -np.inf)
         top = int(np.where(np.isfinite(value), value, -np.inf).argmax())
-        return _Fit(models[top].scaled(scale[top]), error[top], variance[top] * scale[top], value[top])
+        return _Fit(
+            models[top].scaled(scale[top]), error[top], variance[top] * scale[top], value[top]
+        )
 
     def at(self, model: Model) -> "_Fit":
         return self.best_of([model])
@@ -162,7 +164,9 @@ def _instrument_guesses(likelihood: _Likelihood, fit: _Fit) -> list[list[Model]]
         offsets = replace(level, n_parameters=1)
         guesses.append([model.plus(offsets, size + shift) for shift in (0, -1, -2)])
     if Ramps() not in model.terms:
-        guesses.append([model.plus(Ramps(), np.array([size, np.log(time)])) for time in GUESSED_RAMP_TIMES])
+        guesses.append(
+            [model.plus(Ramps(), np.array([size, np.log(time)])) for time in GUESSED_RAMP_TIMES]
+        )
     return guesses
 
 

@@ -18,6 +18,11 @@ from .terms import Model
 # Before there is a model, points this far from running medians of so many cells are left out.
 GROSS_SIGMA, GROSS_WINDOWS = 5, (7, 49)
 
+# The templates tried in a run of cells: shares of its length, and places in the room that is left.
+RUN_TEMPLATES = np.reshape(
+    np.meshgrid([0.15, 0.3, 0.45, 0.6, 0.7, 0.8, 0.9], np.linspace(-0.5, 0.5, 9)), (2, -1)
+)
+
 # The fit stands if the events changed this share of the cells, and the local noise by this share.
 SETTLED_SHARE, SETTLED_NOISE = 0.004, 0.3
 
@@ -152,17 +157,18 @@ class Star:
 
     def best_events(self, data: Matched, mask: Mask) -> Events:
         """For each run of the mask, the template within it that has the highest S/N."""
-        time, (middle, duration) = self.setting.cells.time, self.setting.trials.dips
-        first, end = runs(mask)
+        time, width, (first, end) = self.setting.cells.time, self.setting.width, runs(mask)
+        start, length = time[first], time[end - 1] - time[first] + width
+        share, place = RUN_TEMPLATES[:, :, None]
+        duration = np.maximum(share * length, width)
+        middle = start + (length - width) / 2 + place * np.maximum(length - duration, width)
+        found = scan(data, middle, duration)
         if not first.size:
-            return Events.joined([])
-        start, stop = time[first] - self.setting.width / 2, time[end - 1] + self.setting.width / 2
-        run = np.searchsorted(start, middle) - 1
-        inside = (run >= 0) & (middle <= stop[run])
-        inside &= duration <= np.maximum(1.5 * (stop - start)[run], duration.min())
-        found, run = scan(data, middle[inside], duration[inside]), run[inside]
-        order = np.lexsort((-np.abs(found.snr), run))
-        return found[order[np.searchsorted(run[order], np.arange(first.size))]]
+            return found[0]
+        sign = (
+            1 if self.setting.has_flares else np.sign(found.snr.max(axis=0) + found.snr.min(axis=0))
+        )
+        return found[(sign * found.snr).argmax(axis=0), np.arange(first.size)]
 
     def tame(self, mask: Mask, snr: Floats) -> Floats:
         if not mask.any():

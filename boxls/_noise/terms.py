@@ -79,7 +79,10 @@ class Model:
 
     @classmethod
     def white(cls, values: Floats) -> Self:
-        return cls((Level(FREE_LEVEL**2 * max(float(np.quantile(np.abs(values), 0.9)), 1) ** 2),), np.zeros(1))
+        return cls(
+            (Level(FREE_LEVEL**2 * max(float(np.quantile(np.abs(values), 0.9)), 1) ** 2),),
+            np.zeros(1),
+        )
 
     @property
     def white_scale(self) -> float:

@@ -156,7 +156,9 @@ class Fold:
         is_lesser = np.append(is_close & rises, False) | np.append(False, is_close & ~rises)
         found, space = spectrum[tops[~is_lesser[: tops.size]]], self.space
         start = found.period, found.epoch, TRANSIT_PER_BOX * found.duration
-        return refine(space, data, Trains(*start, space.score(data, *start)), (space.grid[0], space.grid[-1]))
+        return refine(
+            space, data, Trains(*start, space.score(data, *start)), (space.grid[0], space.grid[-1])
+        )
 
     def _band_of(self, frequency: Floats) -> np.ndarray:
         return (BANDS_PER_OCTAVE * np.log2(frequency / self.space.grid[0])).astype(np.int32)

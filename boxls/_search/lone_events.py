@@ -6,9 +6,9 @@ from itertools import combinations
 import numpy as np
 
 from .._inputs.series import Floats, Mask
-from .._noise.events import Events, scan
-from .._noise.matched_filter import Matched
-from .._noise.points import runs
+from .._noise.events import Events, polished, scan
+from .._noise.matched_filter import Matched, Sums
+from .._noise.points import Points, runs
 from .._noise.shapes import BOX, DECAY, Transit
 from .._noise.star import Star
 from .._significance.tail import Tail
@@ -18,13 +18,13 @@ from .periods import as_transit, seen_transits
 # many more. Real dips have heavier tails than trains do, so that is few.
 N_DIPS, TRUST = 20, 10
 # Beyond them it falls as a power with this exponent: stars have rare dips of many causes.
-TAIL_POWER = 8
+TAIL_POWER = 16
 # No dip that is short of strong has a probability under this.
 STRONG_ONLY = 0.02
 MAX_EVENTS = 30
 # A star that flares or glitches also has more dips than its noise would give. So each such upset,
 # up to this many, counts as a dip of this S/N.
-MAX_UPSETS, UPSET_SNR = 6, 5.0
+MAX_UPSETS, UPSET_SNR = 4, 5.0
 
 # An event lasts at least this many cells, and keeps this share of its S/N without its best one.
 MIN_CELLS, WITHOUT_BEST_CELL = 2.4, 0.6
@@ -37,13 +37,14 @@ RIVAL_LENGTHS, RIVAL_MARGIN = np.array([0.7, 1.4, 3, 8]), 2
 
 # Two events are alike if one template loses no more than this chi-square, plus this share of it.
 ALIKE_LOSS, ALIKE_SHARE = 10, 0.02
-# Steps of an event's own fit, in durations and in the log of the duration.
-POLISHING = (0.12, 0.05, 0.02)
 
 # A period is ruled out when its other transits would have cost this much chi-square.
 RULED_OUT = 9
 # So many transits may lie unseen between two.
 MAX_UNSEEN = 200
+
+# In baselines.
+FAR_AWAY = 1e4
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,11 @@ class Lone:
     snr: float
     sign: int
     probability: float
+
+
+def alone(middle: float, duration: float, points: Points) -> Transit:
+    """As a train whose other transits are far outside the data."""
+    return Transit(FAR_AWAY * (float(points.time[-1]) + 1), middle, duration, 1, 1, 0)
 
 
 def _other_dips(star: Star, sign: int) -> tuple[Events, list[float]]:
@@ -94,25 +100,15 @@ def lone_events(star: Star, sign: int, threshold: float) -> list[Lone]:
     suspects, found = Events.joined([strong[_is_well_seen(star, data, strong)], ordinary]), []
     # From the weakest up: one that is not significant shows what this star's noise can do.
     for index in np.argsort(suspects.snr) if sample else ():
-        middle, duration, snr = (float(each[index]) for each in (suspects.middle, suspects.duration, suspects.snr))
+        middle, duration, snr = (
+            float(each[index]) for each in (suspects.middle, suspects.duration, suspects.snr)
+        )
         probability = _probability(snr, sample)
         if probability <= threshold and looks_like_a_transit(data, middle, duration):
             found.append(Lone(middle, duration, snr, sign, probability))
         else:
             sample.append(min(snr, UPSET_SNR if probability <= threshold else np.inf) ** 2)
     return found[::-1]
-
-
-def polished(data: Matched, events: Events) -> Events:
-    moves = np.mgrid[-1:2, -1:2].reshape(2, -1, 1)
-    for step in POLISHING:
-        tried = scan(
-            data,
-            events.middle + step * moves[0] * events.duration,
-            events.duration * np.exp(2 * step * moves[1]),
-        )
-        events = tried[tried.snr.argmax(axis=0), np.arange(len(events))]
-    return events
 
 
 def _is_well_seen(star: Star, data: Matched, events: Events) -> Mask:
@@ -130,13 +126,17 @@ def _is_well_seen(star: Star, data: Matched, events: Events) -> Mask:
 
 def looks_like_a_transit(data: Matched, middle: float, duration: float) -> bool:
     """Rather than like an outlier, a noisy spell, a step, or a sudden drop that fades."""
-    points, snr = data.covariance.points, float(data.events(middle, duration).snr)
-    near = np.flatnonzero((np.abs(points.time - middle) < duration) & data.covariance.used)
-    spike = (data.solved[near] / np.sqrt(data.covariance.diagonal[near])).max(initial=0)
-    if spike**2 > (1 - WITHOUT_BEST_CELL**2) * snr**2:
+    covariance, points = data.covariance, data.covariance.points
+    sums = data.events(middle, duration)
+    snr, near = float(sums.snr), (np.abs(points.time - middle) < duration) & covariance.used
+    # Leaving out a point is the same as fitting a spike there beside the transit.
+    shape = alone(middle, duration, points).shape(points.time, points.exposure)
+    overlap, weight = covariance.match(shape).solved[near], covariance.diagonal[near]
+    rest = Sums(sums.a - overlap * data.solved[near] / weight, sums.b - overlap**2 / weight, weight)
+    if rest.snr.min(initial=snr) < WITHOUT_BEST_CELL * snr:
         return False
-    misfit = (data.white[near] ** 2).sum() - (1 + RAGGED_SHARE) * snr**2 - near.size
-    if misfit > RAGGED_SIGMA * np.sqrt(2 * near.size):
+    misfit = (data.white[near] ** 2).sum() - (1 + RAGGED_SHARE) * snr**2 - near.sum()
+    if misfit > RAGGED_SIGMA * np.sqrt(2 * near.sum()):
         return False
     edge = middle + duration * np.linspace(-0.7, 0.7, 15)[:, None]
     length = duration * RIVAL_LENGTHS

@@ -15,7 +15,7 @@ from .._significance.tail import Tail
 from .._vetting.thresholds import RULES, is_stellar_harmonic
 from .contact import contact_binary
 from .fold import Fold
-from .lone_events import Lone, lone_events, minimum_period, pair_among, pair_probability
+from .lone_events import Lone, alone, lone_events, minimum_period, pair_among, pair_probability
 from .periods import likeliest_period, settle_period
 from .plan import Plan
 from .signals import Signal, fitted, view_of
@@ -182,9 +182,8 @@ class _Search:
         return bool(events) and self._learn_without(np.any(cells, axis=0))
 
     def _alone(self, event: Lone) -> Transit:
-        """As a train whose other transits are far outside the data."""
-        period = 1e3 * (self.gauge.space.baseline + 1)
-        return Transit(period, event.middle, event.duration, event.snr, 1, 0)
+        start = alone(event.middle, event.duration, self.plan.setting.cells)
+        return replace(start, depth=event.snr)
 
     def _others(self, signal: Signal) -> Mask:
         masks = [other.cells for other in self.signals + self.harmonics if other is not signal]
@@ -214,7 +213,7 @@ class _Search:
             return
         star = trial.star
         covariance = star.covariance_without(star.dips)
-        flares = star.best_events(covariance.match(star.values), star.flares)
+        flares = star.best_events(-covariance.match(star.values), star.flares)
         data = -covariance.match(star.tame(star.flares, flares.snr))
         fold = Fold(self.gauge.space, covariance)
         score = fold.peaks(data, fold.spectrum(data, self.gauge.space.coarse)).score.max(initial=0)

@@ -55,9 +55,7 @@ def settled(space: Space, data: Matched, transit: Transit, periods: tuple[float,
 
 def as_transit(data: Matched, period: float, epoch: float, duration: float) -> Transit:
     sums = data.trains(period, epoch, duration)
-    return Transit(
-        *map(float, (period, epoch, duration, sums.depth, sums.depth_error, 0))
-    )
+    return Transit(*map(float, (period, epoch, duration, sums.depth, sums.depth_error, 0)))
 
 
 def settle_period(
@@ -116,7 +114,9 @@ def likeliest_period(data: Matched, transit: Transit, periods: tuple[float, floa
     longest = int(np.where(probability > LEAST_PROBABILITY, period, 0).argmax())
     is_spacing = ratio[longest].denominator == 1 and probability[longest] > PLAUSIBLE
     chosen = (
-        longest if is_spacing and seen_transits(data, transit)[0].size < 4 else int(probability.argmax())
+        longest
+        if is_spacing and seen_transits(data, transit)[0].size < 4
+        else int(probability.argmax())
     )
     return replace(transit, period=float(period[chosen]), epoch=float(epoch[chosen]))
 

@@ -149,7 +149,7 @@ def _left_out(curve: LightCurve, options: Options, exposure: Floats) -> Mask:
 
 def _known_transits(curve: LightCurve, known: Any) -> list[Box]:
     boxes, units = [], curve.units
-    for entry in [] if known is None else known:
+    for entry in [] if known is None else known if np.iterable(known) else [known]:
         if hasattr(entry, "transit_time"):
             entry = entry.period, entry.transit_time, entry.duration
         if not (isinstance(entry, tuple | list | np.ndarray) and len(entry) == 3):

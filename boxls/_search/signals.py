@@ -24,7 +24,13 @@ MIN_CELLS, CELLS_PER_SNR = 8, 0.6
 OUTLIER_SIGMA, OUTLIER_SHARE = 4.5, 0.5
 
 # What was learnt of the two eclipses stays when they are given their own period.
-ALTERNATION = ("odd_even_sigma", "odd_even_share", "odd_even_time_sigma", "weaker_half_snr", "n_dips")
+ALTERNATION = (
+    "odd_even_sigma",
+    "odd_even_share",
+    "odd_even_time_sigma",
+    "weaker_half_snr",
+    "n_dips",
+)
 
 
 @dataclass(frozen=True)

@@ -6,14 +6,14 @@ from functools import cached_property
 import numpy as np
 
 from .._inputs.series import Floats, Mask
-from .._noise.events import STRONG_SNR
+from .._noise.events import STRONG_SNR, polished
 from .._noise.matched_filter import Matched
 from .._noise.points import median, runs
 from .._noise.shapes import Transit
 from .._noise.star import Star
 from .._significance.copies import Copies, dealt
 from .fold import Fold, Space, Trains, refine
-from .lone_events import polished, unlikeness
+from .lone_events import unlikeness
 from .periods import SETTLING, as_transit
 
 # A train is far stronger than any of its own harmonics, and stays when those are fitted around

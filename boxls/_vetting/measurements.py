@@ -138,7 +138,12 @@ def _odd_even(evidence: Evidence) -> Numbers:
     error = np.sqrt((1 / halves.b).sum()) * _widening(sums.depth, sums.b, parity)
     if cycle.size - 2 < MIN_FREEDOM:
         error = np.hypot(error, DEPTH_JITTER / 4 * transit.depth)
-    numbers = {"odd_even_sigma": difference / error, "odd_even_share": difference / transit.depth, "weaker_half_snr": halves.snr.min(), "n_dips": cycle.size}
+    numbers = {
+        "odd_even_sigma": difference / error,
+        "odd_even_share": difference / transit.depth,
+        "weaker_half_snr": halves.snr.min(),
+        "n_dips": cycle.size,
+    }
 
     linear, timed = transit.epoch + transit.period * cycle, evidence.is_timed
     if np.unique(parity[timed]).size == 2:

@@ -55,7 +55,12 @@ RULES: dict[str, Rule] = {
     ),
     "alternating_depths": Rule(
         BINARY,
-        (("odd_even_sigma", ">", 4), ("odd_even_share", ">", 0.02), ("weaker_half_snr", ">", 3), ("n_dips", ">", 2)),
+        (
+            ("odd_even_sigma", ">", 4),
+            ("odd_even_share", ">", 0.02),
+            ("weaker_half_snr", ">", 3),
+            ("n_dips", ">", 2),
+        ),
         "alternate dips differ in depth by {odd_even_share:.0%}, or {odd_even_sigma:.1f} sigma",
         "they are the two eclipses of a binary",
     ),

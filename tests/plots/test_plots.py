@@ -1,10 +1,12 @@
 import io
+import re
 
 import astropy.units as u
 import matplotlib
 import numpy as np
 import pytest
-from curves import transit
+from astropy.time import Time
+from curves import T, dips, noisy, spots, transit
 from matplotlib import pyplot
 from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
@@ -41,11 +43,11 @@ def test_spectrum(result):
     assert not pyplot.get_fignums()
     line = ax.lines[0]
     assert len(line.get_xdata()) < result.frequency.size / 10
-    assert line.get_ydata().max() == result.power.max().value
-    assert (ax.get_xlabel(), ax.get_ylabel()) == ("Period (d)", "Signal residue (mag)")
+    assert line.get_xdata()[line.get_ydata().argmax()] == pytest.approx(2.3, rel=2e-3)
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("Period (d)", "Ranked S/N")
     assert {"harmonics", "false alarm 0.01"} <= set(ax.get_legend_handles_labels()[1])
-    ax.set_xlim(2.29, 2.31)  # Zooming brings back every frequency.
-    assert len(line.get_xdata()) >= np.sum(np.abs(1 / result.frequency.value - 2.3) < 0.01)
+    ax.set_xlim(0.5, 0.52)  # Zooming brings back every frequency that was ranked.
+    assert len(line.get_xdata()) >= np.sum(result._findings.frequency > 1 / 0.52)
 
 
 def test_fold_shows_the_model_with_magnitudes_downward(result):
@@ -66,7 +68,7 @@ def test_light_curve_marks_the_transits(result):
 
 def test_summary_shows_text_as_written_and_sets_no_style(result):
     style = dict(matplotlib.rcParams)
-    figure = result.plot(title=r"$\nonsense$ star")
+    figure = result.plot(title="$\\nonsense$ \udce9toile")
     figure.savefig(io.BytesIO())  # Would raise if the title were read as mathematics.
     assert {"odd", "even"} <= {ax.get_title() for ax in figure.axes}
     assert all(ax.yaxis_inverted() for ax in figure.axes if ax.get_title())
@@ -78,3 +80,20 @@ def test_summary_of_nothing():
         figure = BoxFitLS(transit()[0], np.ones(1000)).search().plot()
     figure.savefig(io.BytesIO())
     assert "NOT SIGNIFICANT" in figure.axes[-1].texts[0].get_text()
+
+
+def test_the_page_of_a_spotted_star():
+    y = noisy(spots() + dips(3.37, 0.005) + dips(100, 0.01, 18.5, 0.3))
+    result = BoxFitLS(Time(2_459_000 + T, format="jd", scale="tdb"), y).search()
+    figure = result.plot()
+    words = " ".join(text.get_text() for ax in figure.axes for text in ax.texts)
+    for expected in ("planet-like", "single event", "ppm", "2459000.96", "JD TDB"):
+        assert expected in words
+    assert not re.search(r"\de-\d", words)
+    titles = " ".join(ax.get_title() for ax in figure.axes)
+    assert "phase 0.50" in titles
+    assert "individual transits" in titles
+    raw, fold = figure.axes[0], result.plot_fold()
+    assert raw.get_xlabel() == "Time (JD TDB)"
+    assert np.ptp(raw.lines[-1].get_ydata()) > 0.07  # The trend is drawn,
+    assert np.ptp(fold.lines[0].get_ydata()) < 0.015  # and is out of the fold.

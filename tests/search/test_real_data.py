@@ -67,17 +67,16 @@ def test_ztf_binary(real_data):
     )
 
 
-def test_k2_3(real_data):
-    pytest.importorskip("wotan")
-    series = prepare(read(real_data / "K2-3.csv"), window=0.75 * u.day)
-    periods = found_periods(series, maximum_period=50 * u.day)
+@pytest.mark.parametrize("window", [None, 0.75 * u.day])
+def test_k2_3(real_data, window):
+    if window:
+        pytest.importorskip("wotan")
+    periods = found_periods(prepare(read(real_data / "K2-3.csv"), window=window))
     assert periods == pytest.approx([10.0546, 24.6466, 44.5565], rel=2e-4)
 
 
-@pytest.mark.slow
 def test_kepler_11(real_data):
-    pytest.importorskip("wotan")
-    series = prepare(read(sorted((real_data / "kepler11").iterdir())), window=1.5 * u.day)
+    series = prepare(read(sorted((real_data / "kepler11").iterdir())))
     periods = found_periods(series, max_signals=8)
     assert periods == pytest.approx(
         [10.3040, 13.0249, 22.6872, 31.9956, 46.6861, 118.378], rel=2e-5

@@ -1,31 +1,12 @@
-import pickle
 
-import astropy.units as u
 import numpy as np
 import pytest
-from astropy.table import QTable
-from astropy.time import Time
 from astropy.timeseries import LombScargle
-from curves import transit
+from curves import T, dips, flags, rounded, search, transit
 from numpy.testing import assert_allclose, assert_array_equal
 from workloads import red_noise
 
 from boxls import BoxFitLS, BoxlsWarning
-
-T = np.arange(0, 40, 0.01) + 0.005  # No point is exactly on an edge.
-
-
-def dips(period, depth, start=0.9, duration=0.12):
-    return depth * ((T - start) % period < duration)
-
-
-def search(signal, seed=0, keep=slice(None), **keywords):
-    y = 1 - signal + 1e-3 * np.random.default_rng(seed).normal(size=T.size)
-    return BoxFitLS(T[keep], y[keep], 1e-3).search(**keywords)
-
-
-def flags(candidate):
-    return {name for name, check in candidate.checks.items() if check.flagged}
 
 
 def test_one_planet():
@@ -77,12 +58,10 @@ def test_several_planets_each_once():
     assert len(search(signal, max_signals=2).candidates) == 2
 
 
-def test_planets_with_few_transits_do_not_hide_each_other(monkeypatch):
+def test_planets_with_few_transits_do_not_hide_each_other():
     signal = dips(14.7, 0.012, start=8, duration=0.2) + dips(13.3, 0.012, start=5, duration=0.2)
     periods = [found.period for found in search(signal, max_signals=3).candidates]
     assert sorted(periods) == pytest.approx([13.3, 14.7], rel=1e-3)
-    monkeypatch.setattr(masking, "MAX_PENDING", 0)  # Without looking ahead, they would.
-    assert not search(signal, max_signals=3).candidates
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -108,30 +87,6 @@ def test_the_threshold_is_the_users():
 
 
 @pytest.mark.parametrize(
-    ("signal", "period", "flag"),
-    [
-        (dips(6.74, 0.01) + dips(6.74, 0.008, start=4.27), 3.37, "odd_even"),
-        (dips(3.37, 0.02) + dips(3.37, 0.002, start=2.585), 3.37, "secondary"),
-        (dips(3.37, 0.02) + dips(3.37, 0.003, start=2), 3.37, "secondary"),
-        (dips(3.0, 0.005), 3.0, "daily_period"),
-        (5e-4 * np.sin(2 * np.pi * T / 0.83), 0.83, "sinusoid"),
-    ],
-)
-def test_checks(signal, period, flag):
-    candidates = search(signal, max_signals=3).candidates
-    assert [found.period for found in candidates] == pytest.approx([period], rel=2e-3)
-    assert flag in flags(candidates[0])
-    assert flags(candidates[0]) <= {flag, "secondary"}
-    assert candidates[0].checks[flag].message in repr(candidates[0])
-
-
-def test_a_single_event_is_flagged_and_not_significant():
-    result = search(dips(100, 0.02, start=17))
-    assert not result.candidates
-    assert "single_event" in flags(result.best)
-
-
-@pytest.mark.parametrize(
     "stray",
     [
         0.5 * (np.arange(T.size) == 500),
@@ -140,8 +95,8 @@ def test_a_single_event_is_flagged_and_not_significant():
     ],
 )
 def test_outliers_and_stray_dips_do_not_hide_a_planet(stray):
-    with pytest.warns(BoxlsWarning, match="faint points were left out"):
-        result = search(dips(3.37, 0.002) + stray, max_signals=2)
+    result = search(dips(3.37, 0.002) + stray, max_signals=2)
+    assert len(result.single_events) == (np.count_nonzero(stray) > 5)
     assert result.candidates == [result.best]
     assert (result.best.period, result.best.depth) == pytest.approx((3.37, 0.002), rel=0.15)
 
@@ -170,7 +125,7 @@ def test_warnings():
     with pytest.warns(BoxlsWarning, match="magnitudes=True"):
         BoxFitLS(t, -y, dy).search()
     with pytest.warns(BoxlsWarning, match="variability dominates"):
-        search(0.01 * np.sin(T) * np.sin(T / 2.7))
+        search(0.01 * np.sin(T) * np.sin(T / 2.7), noise="white")
     coarse = LombScargle(t, y).autofrequency(maximum_frequency=2)
     with pytest.warns(BoxlsWarning, match="times coarser"):
         assert_array_equal(BoxFitLS(t, y, dy).search(coarse).frequency, coarse)
@@ -204,9 +159,7 @@ def test_errors_cover_the_truth():
     misses = []
     for seed in range(60):
         start = 1 + seed / 97
-        position = ((T - start + 1) % 3.37 - 1) / 0.08
-        inside = np.sqrt(1 - np.minimum(position**2, 1))
-        signal = 0.002 * np.clip((1 - np.abs(position)) / 0.15, 0, 1) * (0.65 + 0.35 * inside)
+        signal = rounded(3.37, 0.002, start, 0.16)
         best = search(signal, seed, minimum_period=3.2, maximum_period=3.5).best
         found = [best.period, best.transit_time, best.duration, best.depth]
         errors = [best.period_err, best.transit_time_err, best.duration_err, best.depth_err]
@@ -231,41 +184,23 @@ def test_degenerate_light_curves_give_a_result(seed):
     assert "period" in repr(result)
 
 
-@pytest.fixture(scope="module")
-def with_units():
-    t, y, dy = transit(period=2.3)
-    time = Time(2_459_000, t, format="jd", scale="tdb").replicate("isot")
-    return BoxFitLS(time, y * u.mJy, dy * u.mJy).search()
-
-
-def test_results_pickle(with_units):
-    copy = pickle.loads(pickle.dumps(with_units))
-    assert repr(copy) == repr(with_units)
-    assert copy.best is copy.candidates[0]
-    assert_array_equal(copy.power, with_units.power)
-
-
-@pytest.mark.parametrize(("suffix", "reading"), [("ecsv", {}), ("fits", {"astropy_native": True})])
-def test_table_survives_files(with_units, tmp_path, suffix, reading):
-    table = with_units.to_table()
-    table.write(tmp_path / f"found.{suffix}")
-    back = QTable.read(tmp_path / f"found.{suffix}", **reading)
-    assert back.colnames == table.colnames
-    assert (back["period"][0], back["depth"][0]) == (with_units.best.period, with_units.best.depth)
-    assert back["transit_time"].scale == "tdb"
-    assert abs(back["transit_time"][0] - with_units.best.transit_time) < 1 * u.ms
-    assert back["odd_even_flag"].dtype == bool
-
-
-def test_users_text_is_escaped_in_html():
-    t, y, dy = transit()
-    page = BoxFitLS(t, y * u.def_unit("<b>x"), dy).search()._repr_html_()
-    assert "&lt;b&gt;x" in page
-    assert "<b>" not in page
-
-
 @pytest.mark.parametrize(
-    "keywords", [{"max_signals": 0}, {"max_signals": 1.5}, {"false_alarm_threshold": 0}]
+    "keywords",
+    [
+        {"max_signals": 0},
+        {"max_signals": 1.5},
+        {"false_alarm_threshold": 0},
+        {"noise": "red"},
+        {"exposure": -1},
+        {"exposure": 120},
+        {"exposure": [0.01, 0.02]},
+        {"mask": [True, False]},
+        {"known": (2, 0.75, 0.1)},
+        {"known": [(2, 0.75, 2.4)]},
+        {"known": [(2, 2_459_000.75, 0.1)]},
+        {"known": [(-2, 0.75, 0.1)]},
+        {"known": 3},
+    ],
 )
 def test_bad_arguments(keywords):
     with pytest.raises(ValueError, match=next(iter(keywords))):

@@ -6,7 +6,15 @@ _Steps = NDArray[np.int32]
 
 N_NODES: int
 
-def moves(kinds: bytes, level_variance: float, length: _Floats, is_break: NDArray[np.bool_], logs: _Floats, out: _Floats, /) -> None: ...
+def moves(
+    kinds: bytes,
+    level_variance: float,
+    length: _Floats,
+    is_break: NDArray[np.bool_],
+    logs: _Floats,
+    out: _Floats,
+    /,
+) -> None: ...
 def profiles(pairs: _Floats, out: _Floats, /) -> None: ...
 def forecast(
     n_terms: int,

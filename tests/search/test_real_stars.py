@@ -1,0 +1,49 @@
+"""Blind searches of raw public light curves, with no setting."""
+
+import pytest
+import stars
+
+from boxls import BoxFitLS
+
+pytestmark = [
+    pytest.mark.usefixtures("real_data"),
+    pytest.mark.filterwarnings("ignore::boxls.BoxlsWarning"),
+]
+
+PLANETS = {
+    "DS_Tuc": [8.138268],
+    "HD_63433": [7.10793, 20.5453],
+    "TOI-451": [16.364981],
+    "GJ_357": [3.93072],
+    "WASP-19": [0.78884],
+    "KELT-1": [1.217509],
+    "L_98-59": [2.2531136, 3.6906777, 7.4507245],
+    "TOI-421": [5.19672, 16.06819],
+    "TOI-1468": [1.8805136, 15.532482],
+}
+
+
+def searched(name):
+    return BoxFitLS(*stars.load(name).data).search(max_signals=4)
+
+
+@pytest.mark.parametrize("name", PLANETS)
+def test_planets(name):
+    found = [each.period for each in searched(name).candidates if each.verdict == "planet-like"]
+    assert sorted(found) == pytest.approx(PLANETS[name], rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("name", "period"), [("TIC32150630", 1.49186), ("TIC53842685", 0.374), ("KIC2306740", 10.3)]
+)
+def test_binaries(name, period):
+    (found,) = searched(name).candidates
+    assert (found.verdict, found.period) == ("binary", pytest.approx(period, rel=2e-3))
+
+
+@pytest.mark.parametrize(
+    ("name", "depths"), [("TOI-813", [0.0012]), ("Kepler-90", [0.0084, 0.0042])]
+)
+def test_lone_transits(name, depths):
+    events = searched(name).single_events
+    assert [event.depth for event in events[: len(depths)]] == pytest.approx(depths, rel=0.15)

@@ -1,0 +1,165 @@
+from pathlib import Path
+
+import astropy.units as u
+import numpy as np
+import pytest
+from curves import T, dips, flags, rounded, search, spots
+
+from boxls import BoxFitLS
+from boxls._vetting.thresholds import RULES, judge
+
+PHASE = 2 * np.pi * (T - 1) / 1.37
+
+
+def eclipses(period, first, second, phase=0.5, duration=0.12, ingress=0.15):
+    primary = rounded(period, first, 1, duration, ingress=ingress)
+    return primary + rounded(period, second, 1 + phase * period, duration, ingress=ingress)
+
+
+@pytest.mark.parametrize(
+    ("signal", "period", "reason"),
+    [
+        (eclipses(6.74, 0.01, 0.008), 6.74, "alternating_depths"),
+        (eclipses(4.3, 0.02, 0.02, phase=0.505), 4.3, "alternating_times"),
+        (eclipses(4.3, 0.02, 0.02, phase=0.45), 4.3, "secondary_depth"),
+        (eclipses(3.37, 0.02, 0.002), 3.37, "secondary_depth"),
+        (eclipses(3.37, 0.02, 0.003, phase=0.326), 3.37, "secondary_depth"),
+        (eclipses(3.37, 0.06, 0, ingress=1), 3.37, "v_shape"),
+        (eclipses(3.37, 0.3, 0), 3.37, "great_depth"),
+        (eclipses(1.37, 0.01, 0) + 0.002 * np.cos(2 * PHASE), 1.37, "ellipsoidal"),
+        (eclipses(1.37, 0.08, 0.08, ingress=1) + 0.03 * np.cos(2 * PHASE), 1.37, "ellipsoidal"),
+        (0.3 * (1 - np.abs(np.sin(2 * np.pi * T / 0.41)) ** 1.3), 0.41, "ellipsoidal"),
+    ],
+)
+def test_a_binary_is_reported_once_at_its_orbital_period(signal, period, reason):
+    (found,) = search(signal, max_signals=3).candidates
+    assert (found.verdict, found.period) == ("binary", pytest.approx(period, rel=2e-3))
+    assert reason in flags(found)
+    assert found.checks[reason].message in found.reasons
+    assert found.checks[reason].message in repr(found)
+
+
+def test_a_stated_limit_holds_for_a_binary_too():
+    best = search(eclipses(6.74, 0.01, 0.007), maximum_period=5).best
+    assert (best.verdict, best.period) == ("binary", pytest.approx(3.37, rel=1e-3))
+    assert "odd_even" in flags(best)
+
+
+def test_half_of_a_planet_s_period_is_no_binary():
+    assert search(eclipses(6.74, 0.01, 0), maximum_period=5).best.verdict == "artefact"
+
+
+def test_a_hot_jupiter_with_its_occultation_and_phase_curve():
+    glow = 0.0004 * np.cos(PHASE) + 0.0002 * np.cos(2 * PHASE)
+    (found,) = search(eclipses(1.37, 0.012, 0.0009) + glow, max_signals=3).candidates
+    assert (found.verdict, found.period) == ("planet-like", pytest.approx(1.37, rel=1e-3))
+    assert flags(found) == {"secondary"}
+
+
+def test_a_daily_period_informs():
+    best = search(dips(3.0, 0.005)).best
+    assert (best.verdict, flags(best)) == ("planet-like", {"daily_period"})
+
+
+@pytest.mark.filterwarnings("ignore:variability dominates")
+def test_a_sinusoid_is_noise_or_else_variable():
+    wave = 5e-4 * np.sin(2 * np.pi * T / 0.83)
+    assert search(wave).candidates == []
+    best = search(wave, noise="white").best
+    assert (best.verdict, best.period) == ("variable", pytest.approx(0.83, rel=5e-3))
+
+
+def test_shallow_dips_that_turn_with_the_star_are_its_own():
+    star = 0.03 * (1 + 0.2 * np.sin(T / 4)) * np.cos(PHASE + 1) + rounded(1.37, 0.0009, 1, 0.07)
+    with pytest.warns(match=r"dips every 1\.3\d* d keep step"):
+        assert search(star).candidates == []
+
+
+def test_a_sawtooth_is_an_artefact():
+    best = search(0.008 * np.exp(-((T - 1) % 3.37) / 0.06)).best
+    assert best.verdict == "artefact"
+    assert "asymmetry" in flags(best)
+
+
+def test_what_is_not_significant_is_not_planet_like():
+    best = search(0 * T, false_alarm_threshold=1).best
+    assert (best.significant, best.verdict) == (True, "artefact")
+
+
+def test_wandering_transits_are_timed_and_keep_their_length():
+    cycle = np.rint((T - 1) / 3.37)
+    best = search(rounded(3.37, 0.006, 1 + 0.07 * np.sin(cycle), 0.12)).best
+    assert (best.verdict, flags(best)) == ("planet-like", {"timing"})
+    assert (best.duration, best.depth) == pytest.approx((0.12, 0.006), rel=0.1)
+    each = best.transits
+    true = 1 + 3.37 * np.arange(12) + 0.07 * np.sin(np.arange(12))
+    assert (np.abs(each["measured_time"] - true) < 4 * each["measured_time_err"]).all()
+    assert each["measured_time_err"].max() < 0.005
+
+
+@pytest.mark.parametrize("given", [None, 30 * u.min])
+def test_a_long_exposure_does_not_lengthen_a_transit(given):
+    t, duration = np.arange(0, 80, 1 / 48), 0.93 / 24
+    instants = t[:, None] + (np.arange(15) - 7) / 15 / 48
+    signal = rounded(1.7313, 0.01, 1, duration, instants).mean(axis=1)
+    best = search(signal, t=t, exposure=given).best
+    assert best.duration == pytest.approx(duration, abs=3 * best.duration_err)
+    assert best.duration_err < 0.1 * duration
+    assert np.abs(best.model(t) - (1 - signal)).max() < 0.001
+    assert search(signal, t=t, exposure=0).best.duration > 1.25 * duration
+
+
+def test_an_eclipse_of_minutes_is_measured_as_it_is():
+    t, duration = np.arange(0, 12, 1 / 1440), 5 / 1440
+    best = search(rounded(0.7313, 0.02, 0.3, duration, t), t=t, exposure=0).best
+    assert (best.period, best.duration, best.depth) == pytest.approx(
+        (0.7313, duration, 0.02), rel=0.1
+    )
+    assert 0 < best.duration_err < 0.1 * duration
+
+
+@pytest.mark.parametrize(("ratio", "impact"), [(0.1, 0.2), (0.12, 0.75)])
+def test_first_estimates(ratio, impact):
+    """A disc that hides a limb-darkened star, summed over its pixels."""
+    period, axis, t = 3.37, 9.0, np.arange(0, 20, 0.002)
+    angle = 2 * np.pi * (t - 1) / period
+    distance = np.hypot(axis * np.sin(angle), impact * np.cos(angle))
+    near = (distance < 1 + ratio) & (np.cos(angle) > 0)
+    x, y = np.mgrid[-1:1:41j, -1:1:41j].reshape(2, -1)
+    x, y = ratio * x[x**2 + y**2 <= 1], ratio * y[x**2 + y**2 <= 1]
+    height = 1 - (distance[near, None] + x) ** 2 - y**2
+    signal = np.zeros(t.size)
+    signal[near] = (
+        ratio**2 * ((height > 0) * (0.4 + 0.6 * np.abs(height) ** 0.5)).mean(axis=1) / 0.8
+    )
+    best = search(signal + spots(t) / 5, t=t).best
+    assert best.radius_ratio == pytest.approx(ratio, rel=0.05)
+    assert best.scaled_semimajor_axis == pytest.approx(axis, rel=0.15)
+    assert best.stellar_density == pytest.approx((axis / 4.208) ** 3 / period**2, rel=0.45)
+    assert best.planet_radius(0.5).to_value(u.R_sun) == pytest.approx(best.radius_ratio / 2)
+    assert u.isclose(best.planet_radius(0.5), best.planet_radius(0.5 * u.R_sun))
+
+
+def test_flux_about_zero_has_no_radius():
+    y = 1e-3 * np.random.default_rng(0).normal(size=T.size) - dips(3.37, 0.005)
+    best = BoxFitLS(T, y).search().best
+    assert np.isnan(best.radius_ratio)
+    assert best.verdict == "planet-like"
+
+
+def test_every_rule_can_flag_and_is_measured():
+    measured = search(dips(3.37, 0.005) + 0.003 * np.sin(5 * T)).best
+    assert [name for name, check in measured.checks.items() if np.isnan(check.value)] == []
+    for name, rule in RULES.items():
+        past = {
+            number: limit + (1 if sign == ">" else -1) for number, sign, limit in rule.conditions
+        }
+        numbers = measured._signal.numbers | past
+        verdict, checks = judge(numbers)
+        assert checks[name].flagged
+        assert rule.verdict is None or verdict != "planet-like"
+
+
+def test_the_docs_print_the_table():
+    page = (Path(__file__).parents[2] / "docs" / "vetting.rst").read_text(encoding="utf-8")
+    assert [name for name in RULES if f"``{name}``" not in page] == []
