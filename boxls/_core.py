@@ -489,8 +489,8 @@ class BoxFitLS(BasePeriodogram):
         mask : array-like of bool, optional
             True for the rows to leave out.
         known : list, optional
-            Transits to leave out, each a `Candidate` or ``(period, epoch, duration)``. The epoch
-            is a time of the same kind as the data's.
+            Transits to leave out, each a `Candidate`, a `SingleEvent` or ``(period, epoch,
+            duration)``. The epoch is a time of the same kind as the data's.
 
         Returns
         -------
@@ -540,7 +540,8 @@ class BoxFitLS(BasePeriodogram):
         periods : array-like or `~astropy.units.Quantity`
             The periods of the map.
         depths : array-like or `~astropy.units.Quantity`
-            Its depths at mid-transit, in the unit of ``y``. There may be 10,000 cells in all.
+            Its depths at mid-transit, in the unit of ``y``, or as a share of the light in a unit
+            such as per cent. There may be 10,000 cells in all.
         method : {"filter", "injection"}, optional
             Compute it from the matched filter's sums, which costs a few searches in all; or put
             each planet into the data, and search for it.

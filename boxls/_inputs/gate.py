@@ -128,10 +128,13 @@ def weigh(curve: LightCurve) -> Series:
     # Differences between neighbours measure the noise even if the star varies.
     steps = np.diff(dimness) / np.hypot(curve.error[1:], curve.error[:-1])
     ratio = mad_std(steps) if steps.size >= 20 else 0
-    if ratio and not 1 / GROSS_ERROR_FACTOR < ratio < GROSS_ERROR_FACTOR:
+    # Differences of noise alternate in sign two times in three; those of a quick star do not.
+    is_noise = ratio < 1 or np.mean(np.sign(steps[1:]) != np.sign(steps[:-1])) > 0.58
+    if ratio and is_noise and not 1 / GROSS_ERROR_FACTOR < ratio < GROSS_ERROR_FACTOR:
         warn(
             f"the point-to-point scatter is {ratio:.2g} times dy, so the errors look wrong, and "
-            "with them any S/N; false-alarm probabilities do not depend on their scale"
+            "with them the spectrum's S/N; false-alarm probabilities and search do not depend on "
+            "their scale"
         )
     return Series.centred(curve.time, dimness, curve.error)
 

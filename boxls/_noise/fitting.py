@@ -87,9 +87,25 @@ def fit_model(
         if not np.isfinite(fit.log_likelihood):
             fit = likelihood.at(Model.white(values[used]))
         warn(
-            "the fit of the star's noise did not converge, so a simpler model is used, with "
-            f"{len(fit.model.oscillators)} oscillators; weak transits may be missed"
+            "the fit of the star's noise did not converge, so a simpler model is used; weak "
+            "transits may be missed"
         )
+    return fit.model
+
+
+def without_idle_terms(
+    points: Points, values: Floats, variance: Floats, used: Mask, model: Model
+) -> Model:
+    """Terms that stood in for a signal no longer pay when it is left out."""
+    likelihood = _Likelihood(points, values, np.where(used, variance, LEFT_OUT), used)
+    fit = likelihood.at(model)
+    for index in range(len(model.terms) - 1, 0, -1):
+        simpler = likelihood.at(fit.model.minus(index))
+        if (
+            simpler.log_likelihood
+            > fit.log_likelihood - PROMISE * PRICE * model.terms[index].n_parameters
+        ):
+            fit = simpler
     return fit.model
 
 

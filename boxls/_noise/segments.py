@@ -17,8 +17,9 @@ TRUSTS = (1.0, 0.85, 0.5, 0.2, 0.0)
 DOUBT_GAIN, DOUBT_SAMPLE = 3, 4000
 DOUBT_FREEDOM = 8  # Of Student's distribution, so that outliers do not decide.
 
-# Models without noise are given this much of their range, which keeps the filter's sums precise.
-LEAST_NOISE = 1e-5
+# Data with less noise than this share of their range are a model. They are given the second share,
+# as a star with no noise has none to learn. The bound also keeps the filter's sums precise.
+LEAST_NOISE, DITHER = 1e-6, 3e-3
 # For the same reason, values and variances are bounded, in units of a typical point's noise.
 WILDEST, VARIANCES = 1e7, (1e-4, 1e10)
 
@@ -45,6 +46,8 @@ def level_segments(curve: LightCurve, left_out: Mask, exposure: Floats) -> Level
         if (kept := rows[~left_out[rows]]).size:
             level[rows] = median(curve.dimness[kept])
     value = (curve.dimness - level) / extent
+    if value[used].any() and spread(np.diff(value[used])) < LEAST_NOISE:
+        value += DITHER * np.random.default_rng(0).normal(size=size)
 
     variance = _white_variance(value, hint, np.arange(size), used)
     for rows in members if len(members) > 1 else []:

@@ -9,7 +9,7 @@ from scipy.ndimage import median_filter, uniform_filter1d
 
 from .._inputs.series import MIN_SIZE, Floats, Mask
 from .events import STRONG_SNR, Events, Trials, scan, set_aside
-from .fitting import fit_model
+from .fitting import fit_model, without_idle_terms
 from .lines import Lines, find_lines
 from .matched_filter import Covariance, Matched
 from .points import Indices, Points, median, runs, spread
@@ -74,16 +74,16 @@ class Star:
     def hiding(self, cells: Mask) -> Self:
         if not (cells & ~self.taken).any():
             return self
-        return replace(
-            self, taken=self.taken | cells, flares=self.flares & ~cells, dips=self.dips & ~cells
-        )
+        return replace(self, taken=self.taken | cells, dips=self.dips & ~cells)
 
     def without(self, taken: Mask) -> Self:
         """Learnt again without these cells, since a fit that sees transits partly absorbs them."""
         star = self.hiding(taken)
         if self.lines:
             star = star.with_lines(np.empty(0))
-        return star.settled(grow=False)
+        return replace(star, model=without_idle_terms(*star._to_fit, star.model)).settled(
+            grow=False
+        )
 
     def with_lines(self, guesses: Floats) -> Self:
         """With the lines refitted, and any new ones at these frequencies; the rest is kept."""
@@ -149,11 +149,10 @@ class Star:
         covariance = Covariance(fine, self.model, fine.variance * self.local[parent], used)
         return covariance, fine.value - self.lines.at(fine.time)
 
-    @cached_property
-    def trend(self) -> Floats:
-        """The star's own variation at each point, which is predicted where something happens."""
-        covariance, values = self.view(~self.quiet.used, 0)
-        return self.setting.points.value - covariance.unexplained(values)
+    def trend(self, signal: Floats, restored: Mask) -> Floats:
+        """The star's own variation at each point, under a signal that explains these cells."""
+        covariance, values = self.view(~(self.quiet.used | (restored & ~self.flares)), 0)
+        return self.setting.points.value - signal - covariance.unexplained(values - signal)
 
     def best_events(self, data: Matched, mask: Mask) -> Events:
         """For each run of the mask, the template within it that has the highest S/N."""
@@ -191,17 +190,29 @@ class Star:
             return star
         return replace(star, local=local)._fitted(True)._with_events(suspects)[0]
 
+    @property
+    def _to_fit(self) -> tuple[Points, Floats, Floats, Mask]:
+        cells = self.setting.cells
+        return (
+            cells,
+            self.values,
+            cells.variance * self.local,
+            self._usable(self.flares | self.dips),
+        )
+
     def _fitted(self, grow: bool) -> Self:
-        cells, used = self.setting.cells, self._usable(self.flares | self.dips)
-        variance, grow = cells.variance * self.local, grow and not self.setting.is_white
-        return replace(self, model=fit_model(cells, self.values, variance, used, self.model, grow))
+        return replace(
+            self, model=fit_model(*self._to_fit, self.model, grow and not self.setting.is_white)
+        )
 
     def _with_events(self, trials: Trials) -> tuple[Self, Trials]:
         setting = self.setting
         flares, dips, suspects = set_aside(
             self.covariance_without, self.values, trials, setting.width, setting.has_flares
         )
-        return replace(self, flares=flares & ~self.taken, dips=dips & ~self.taken), suspects
+        return replace(
+            self, flares=np.where(self.taken, self.flares, flares), dips=dips & ~self.taken
+        ), suspects
 
     def _local_noise(self) -> Floats:
         """How the white noise changes along the light curve, as far as it plainly does."""

@@ -116,6 +116,10 @@ class Model:
             return type(self)((term, *self.terms[1:]), np.insert(self.parameters, 1, parameters))
         return type(self)((*self.terms, term), np.append(self.parameters, parameters))
 
+    def minus(self, index: int) -> Self:
+        terms = self.terms[:index] + self.terms[index + 1 :]
+        return type(self)(terms, np.delete(self.parameters, self.slices()[index][1]))
+
     def scaled(self, factor: float) -> Self:
         """With every variance multiplied by this."""
         parameters = self.parameters.copy()

@@ -10,7 +10,11 @@ from .._inputs.series import Floats
 from .._runtime.text import printable
 from .views import Axis
 
-POINT_STYLE: dict[str, Any] = {"color": "0.65", "markersize": 2, "mew": 0, "rasterized": True}
+
+def point_style(count: int) -> dict[str, Any]:
+    """The fewer the points, the larger they are."""
+    size = float(np.clip(250 / max(count, 1) ** 0.5, 2, 6))
+    return {"color": "0.65", "markersize": size, "mew": 0, "rasterized": True}
 
 
 def new_figure(size: tuple[float, float]) -> Figure:

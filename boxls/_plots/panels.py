@@ -8,7 +8,7 @@ from matplotlib.axis import Axis as MatplotlibAxis
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from .._inputs.series import Floats
-from .common import POINT_STYLE, as_text, axes_or_new, bin_maxima, label_signal
+from .common import as_text, axes_or_new, bin_maxima, label_signal, point_style
 from .views import Curve, Fold, Map, Spectrum
 
 FALSE_ALARM_STYLES = {0.1: ":", 0.01: "--", 0.001: "-."}
@@ -84,7 +84,7 @@ def draw_fold(fold: Fold, ax: Axes | None, color: str = "C0", parity: int | None
     """With `parity`, only the even (0) or the odd (1) transits are drawn."""
     ax = axes_or_new(ax)
     chosen = np.ones(fold.hours.size, bool) if parity is None else fold.cycle % 2 == parity
-    ax.plot(fold.hours[chosen], fold.signal[chosen], ".", **POINT_STYLE)
+    ax.plot(fold.hours[chosen], fold.signal[chosen], ".", **point_style(4 * fold.hours.size))
     hours, mean, error = fold.binned(chosen)
     ax.errorbar(hours, mean, error, fmt="o", color="0.1", markersize=3, linewidth=0.8)
     ax.plot(fold.model_hours, fold.model, color=color, zorder=3)
@@ -95,6 +95,7 @@ def draw_fold(fold: Fold, ax: Axes | None, color: str = "C0", parity: int | None
     if margin := max(min(3 * scatter, 1.5 * depth), 0.3 * depth, 4 * binned):
         ax.set_ylim(fold.model.min() - margin, fold.model.max() + margin)
     ax.set_xlim(fold.model_hours[0], fold.model_hours[-1])
+    ax.locator_params(axis="x", nbins=5)
     ax.set_xlabel("Time from mid-transit (h)")
     label_signal(ax, fold.axis)
     return ax
@@ -102,7 +103,7 @@ def draw_fold(fold: Fold, ax: Axes | None, color: str = "C0", parity: int | None
 
 def draw_transits(fold: Fold, ax: Axes, color: str) -> None:
     """The best covered transits, side by side."""
-    cycle, count = np.unique(fold.cycle[np.abs(fold.hours) < fold.duration], return_counts=True)
+    cycle, count = np.unique(fold.cycle[np.abs(fold.hours) < fold.duration / 2], return_counts=True)
     shown = np.sort(cycle[np.argsort(-count, kind="stable")[:MAX_TRANSITS]])
     width, errors = 1.05 * np.ptp(fold.model_hours), [np.zeros(1)]
     for place, number in enumerate(shown):
@@ -122,16 +123,21 @@ def draw_transits(fold: Fold, ax: Axes, color: str) -> None:
 
 def draw_light_curve(curve: Curve, ax: Axes | None) -> Axes:
     ax = axes_or_new(ax)
-    ax.plot(curve.time, curve.signal, ".", **POINT_STYLE)
+    ax.plot(curve.time, curve.signal, ".", **point_style(curve.time.size))
     for index, inside in enumerate(curve.in_transit):
-        style = {**POINT_STYLE, "color": f"C{index}", "markersize": 3, "zorder": 3}
+        style = point_style(curve.time.size // 3) | {"color": f"C{index}", "zorder": 3}
         ax.plot(curve.time[inside], curve.signal[inside], ".", **style)
     gaps = np.flatnonzero(curve.is_after_gap)
     broken = (np.insert(each, gaps, np.nan) for each in (curve.time, curve.trend))
     ax.plot(*broken, color="0.1", linewidth=0.6, label="the star's own variation", rasterized=True)
 
     usual = np.append(
-        np.quantile(curve.signal, [0.002, 0.998]), curve.signal[np.any(curve.in_transit, axis=0)]
+        np.quantile(curve.signal, [0.01, 0.99]),
+        [
+            np.quantile(curve.signal[inside], [0.05, 0.95])
+            for inside in curve.in_transit
+            if inside.any()
+        ],
     )
     if room := FLARE_ROOM * np.ptp(usual):
         low, high = ax.get_ylim()

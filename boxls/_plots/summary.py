@@ -10,12 +10,12 @@ from .common import as_text, new_figure
 from .panels import draw_fold, draw_light_curve, draw_spectrum, draw_transits
 from .views import Block, Curve, Spectrum
 
-WIDTH, ROW_HEIGHT = 12, 2.1
-COLUMNS = (1.15, 1, 1, 1.6)
+WIDTH, ROW_HEIGHT = 12.5, 2.1
+COLUMNS = (1.15, 1, 1, 2.05)
 
 # More would not fit a page; plot_fold draws any of the others.
 MAX_BLOCKS = 8
-LINE_LENGTH, MAX_REASON_LINES = 46, 14
+LINE_LENGTH, MAX_REASON_LINES = 56, 11
 
 
 def _rows(block: Block) -> int:
@@ -80,7 +80,7 @@ def _write(block: Block, ax: Axes, color: str) -> None:
     text(0, 0, block.heading, color=color, fontweight="bold", fontsize="large")
     for line, (name, value) in enumerate(block.values):
         text(1.6 + line, 0, name, color="0.35")
-        text(1.6 + line, 78, value)
+        text(1.6 + line, 72, value)
     lines = [
         line
         for reason in block.reasons

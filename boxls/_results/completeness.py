@@ -134,9 +134,9 @@ def map_completeness(
     count = completeness.DEFAULT_TRIALS[method] if n_trials is None else n_trials
     count = count_of(count, "n_trials", completeness.MAX_TRIALS)
     periods = _axis(units.lengths_in(periods, "periods"), "periods")
-    # Beside relative flux, a depth in per cent is as welcome as a plain one.
-    unit = units.depth_unit if units.depth_unit is not None or unit_of(depths) is None else u.one
-    depths = _axis(in_unit(depths, unit, "depths"), "depths")
+    plan = plan_search(periodogram, request, options)
+    to_relative = plan.gauge.to_relative / plan.levelled.scale
+    depths = _depths(depths, units, to_relative)
     if (cells := periods.size * depths.size) > completeness.MAX_CELLS:
         raise ValueError(
             f"the map would have {cells:,} cells, and the limit is {completeness.MAX_CELLS:,}"
@@ -145,15 +145,33 @@ def map_completeness(
     if stellar_density is not None:
         density = positive(in_solar_densities(stellar_density), "stellar_density")
 
-    findings = find_signals(plan_search(periodogram, request, options))
+    findings = find_signals(plan)
     rng = np.random.default_rng(options.seed)
     draws = [completeness.Planets.draw(period, density, count, rng) for period in periods]
     if method == "filter":
         fraction = completeness.from_sums(findings, draws, depths, rng)
     else:
         fraction = completeness.by_injection(findings, request, draws, depths)
-    to_relative = findings.plan.gauge.to_relative / findings.plan.levelled.scale
     return Completeness(periods, depths, fraction, units, to_relative, method, count)
+
+
+def _depths(given: Any, units: Units, to_relative: float) -> Floats:
+    unit = unit_of(given)
+    if (
+        unit is not None
+        and unit != u.one
+        and unit.is_equivalent(u.one)
+        and unit != units.depth_unit
+    ):
+        if np.isnan(to_relative):
+            raise ValueError(f"the flux is about zero, so depths cannot be in {unit}")
+        return _axis(in_unit(given, u.one, "depths"), "depths") / to_relative
+    depths = _axis(in_unit(given, units.depth_unit, "depths"), "depths")
+    if not units.magnitudes and depths.max() * to_relative > 1.01:
+        raise ValueError(
+            f"depths are in the unit of y, so {depths.max():g} is more than all of the light"
+        )
+    return depths
 
 
 def _axis(values: Floats, name: str) -> Floats:

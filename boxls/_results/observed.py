@@ -10,7 +10,11 @@ from .._inputs.units import Units
 from .._noise.shapes import Transit
 from .._search.loop import Findings
 from .._search.signals import Signal
+from .._search.trial import cells_of
 from .._vetting.plain_snr import plain_snrs
+
+# Above this S/N the transit's shape is too rough to subtract, so the trend is drawn across it.
+EXACT_SHAPE_SNR = 50
 
 
 @dataclass(frozen=True)
@@ -48,9 +52,33 @@ class Observed:
     def dimness(self) -> Floats:
         return self.findings.plan.periodogram.curve.dimness
 
+    @property
+    def signals(self) -> list[Signal]:
+        return [*self.findings.signals, *(single.signal for single in self.findings.singles)]
+
+    @cached_property
+    def variation(self) -> Floats:
+        """The trend in the units of the points, about each segment's level."""
+        star, setting = self.findings.star, self.findings.plan.setting
+        model, restored = np.zeros(setting.points.size), np.zeros(setting.cells.size, bool)
+        for signal in self.signals:
+            transit = signal.transit
+            model += (
+                signal.sign
+                * transit.depth
+                * transit.shape(setting.points.time, setting.points.exposure)
+            )
+            restored |= signal.cells & cells_of(star, transit)
+        for signal in self.signals:
+            if not signal.cells.any():  # A contact binary: all of the variation is the signal.
+                return np.zeros(setting.points.size)
+            if signal.snr > EXACT_SHAPE_SNR:
+                restored &= ~signal.cells
+        return star.trend(model, restored)
+
     @cached_property
     def trend(self) -> Floats:
-        return self.findings.plan.levelled.level + self.scale * self.findings.star.trend
+        return self.findings.plan.levelled.level + self.scale * self.variation
 
     @cached_property
     def level(self) -> float:
@@ -80,11 +108,11 @@ class Observed:
         """Those that are not in flares or in other signals, and that the user did not leave out."""
         findings, setting = self.findings, self.findings.plan.setting
         others = findings.star.taken & ~signal.cells
-        for other in (*findings.signals, *(single.signal for single in findings.singles)):
+        for other in self.signals:
             if other is not signal:
                 others = others | other.cells
         return ~(others | findings.star.flares)[setting.cell_of] & (setting.points.count > 0)
 
     def plain_snrs(self, signal: Signal) -> tuple[float, float]:
-        points, star = self.findings.plan.setting.points, self.findings.star
-        return plain_snrs(points, self.points_for(signal), star.trend, signal.transit)
+        points = self.findings.plan.setting.points
+        return plain_snrs(points, self.points_for(signal), self.variation, signal.transit)

@@ -222,9 +222,18 @@ class SearchResult:
             f"from {plan.frequency.size:,} frequencies"
         )
 
+    def _hints(self) -> list[str]:
+        limit = self._findings.plan.options.max_signals
+        return [f"The search stopped at max_signals={limit}; there may be more."] * (
+            len(self._candidates) == limit
+        )
+
     def __repr__(self) -> str:
-        return "\n".join([self._headline(), *map(repr, self._shown + self._single_events)])
+        return "\n".join(
+            [self._headline(), *map(repr, self._shown + self._single_events), *self._hints()]
+        )
 
     def _repr_html_(self) -> str:
         tables = "".join(each._repr_html_() for each in self._shown + self._single_events)
-        return f"<div><p>{html.escape(self._headline())}</p>{tables}</div>"
+        hints = "".join(f"<p>{hint}</p>" for hint in self._hints())
+        return f"<div><p>{html.escape(self._headline())}</p>{tables}{hints}</div>"

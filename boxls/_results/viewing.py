@@ -37,12 +37,13 @@ def _signal_axis(units: Units) -> Axis:
 
 def curve_view(observed: Observed, signals: list[Signal]) -> Curve:
     units, points = observed.units, observed.findings.plan.setting.points
+    levels = observed.findings.plan.levelled.level
     time, unit = wording.time_axis(observed.time, units)
     return Curve(
         time,
         plain(units.signals_out(observed.dimness)),
         plain(units.signals_out(observed.trend)),
-        np.diff(points.piece, prepend=0) > 0,
+        (np.diff(points.piece, prepend=0) > 0) | (np.diff(levels, prepend=levels[0]) != 0),
         [observed.transit(signal).contains(observed.time) for signal in signals],
         with_unit("Time", unit),
         _signal_axis(units),

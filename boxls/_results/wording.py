@@ -40,6 +40,8 @@ def depth_scale(to_relative: float, units: Units) -> tuple[float, str]:
 
 def depth(value: float, error: float, to_relative: float, units: Units) -> str:
     factor, unit = depth_scale(to_relative, units)
+    if unit == "ppm" and abs(factor * value) >= 1e5:
+        factor, unit = factor / 1e4, "%"
     return with_error(factor * value, factor * error, unit)
 
 

@@ -63,10 +63,11 @@ def from_sums(
     fraction = np.zeros((len(draws), depths.size))
     with progress("Completeness", len(draws)) as update:
         for row, planets in enumerate(draws):
-            period = planets.period
+            # Below the grid, it is found at a multiple of its period.
+            period = planets.period * np.ceil(1 / (space.grid[-1] * planets.period))
             for epoch, duration in (
                 zip(planets.epoch, planets.duration, strict=True)
-                if shortest <= period <= longest
+                if shortest <= planets.period <= longest
                 else ()
             ):
                 sums = data.each_transit(Transit(period, epoch, duration, 1, 1, 0))[1]

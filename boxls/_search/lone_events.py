@@ -9,7 +9,7 @@ from .._inputs.series import Floats, Mask
 from .._noise.events import Events, polished, scan
 from .._noise.matched_filter import Matched, Sums
 from .._noise.points import Points, runs
-from .._noise.shapes import BOX, DECAY, Transit
+from .._noise.shapes import DECAY, Transit
 from .._noise.star import Star
 from .._significance.tail import Tail
 from .periods import as_transit, seen_transits
@@ -18,7 +18,7 @@ from .periods import as_transit, seen_transits
 # many more. Real dips have heavier tails than trains do, so that is few.
 N_DIPS, TRUST = 20, 10
 # Beyond them it falls as a power with this exponent: stars have rare dips of many causes.
-TAIL_POWER = 16
+TAIL_POWER = 12
 # No dip that is short of strong has a probability under this.
 STRONG_ONLY = 0.02
 MAX_EVENTS = 30
@@ -32,7 +32,9 @@ MIN_CELLS, WITHOUT_BEST_CELL = 2.4, 0.6
 COVERED_SHARE, SHORTEST_FLANK = 0.5, 0.12
 # It leaves no more chi-square than this many sigma, plus this share of its own.
 RAGGED_SIGMA, RAGGED_SHARE = 3, 0.1
-# Decays and steps are tried at these multiples of its length, and must fit worse by this much.
+# It keeps this share if either edge may be a step. Where only edges show, a transit keeps 0.7.
+EACH_EDGE = 0.55
+# Decays are tried at these multiples of its length, and must fit worse by this much.
 RIVAL_LENGTHS, RIVAL_MARGIN = np.array([0.7, 1.4, 3, 8]), 2
 
 # Two events are alike if one template loses no more than this chi-square, plus this share of it.
@@ -135,15 +137,22 @@ def looks_like_a_transit(data: Matched, middle: float, duration: float) -> bool:
     rest = Sums(sums.a - overlap * data.solved[near] / weight, sums.b - overlap**2 / weight, weight)
     if rest.snr.min(initial=snr) < WITHOUT_BEST_CELL * snr:
         return False
+    # And each edge must be there when a step at the other is allowed for.
+    rise = np.maximum.accumulate(shape) / shape.max(initial=1e-30)
+    fall = np.maximum.accumulate(shape[::-1])[::-1] / shape.max(initial=1e-30)
+    template, *steps = covariance.whiten(np.array([shape, rise, fall]))
+    for step in steps:
+        beyond = template - step * (step * template).sum() / ((step**2).sum() + 1e-30)
+        if (beyond * data.white).sum() < EACH_EDGE * snr * np.sqrt((beyond**2).sum()):
+            return False
     misfit = (data.white[near] ** 2).sum() - (1 + RAGGED_SHARE) * snr**2 - near.sum()
     if misfit > RAGGED_SIGMA * np.sqrt(2 * near.sum()):
         return False
-    edge = middle + duration * np.linspace(-0.7, 0.7, 15)[:, None]
+    edge = middle + duration * np.linspace(-0.7, 0.7, 43)[:, None]
     length = duration * RIVAL_LENGTHS
     rivals = [
         data.events(edge + length / 2, length, DECAY).snr.max(),
         data.events(edge - length / 2, length, DECAY[::-1]).snr.max(),
-        np.abs(data.events(edge + length[-1] / 2, length[-1], BOX).snr).max(),
     ]
     return snr**2 > max(rivals) ** 2 + RIVAL_MARGIN
 

@@ -10,7 +10,7 @@ from .._noise.points import spread
 from .._noise.shapes import Transit
 from .._noise.star import Star
 from .._runtime.progress import progress
-from .._runtime.warning import warn
+from .._runtime.warning import collect_warnings, warn
 from .._significance.tail import Tail
 from .._vetting.thresholds import RULES, is_stellar_harmonic
 from .contact import contact_binary
@@ -59,13 +59,16 @@ class _Judged:
 
 
 def find_signals(plan: Plan) -> Findings:
-    with progress("Searching", 0) as update:
+    with progress("Searching, passes", 0) as update, collect_warnings() as messages:
         search = _Search(plan)
         for passes in range(plan.options.max_signals + SPARE_PASSES):
             update(passes)
             if not search.advance():
                 break
-        return search.findings()
+        findings = search.findings()
+    for message in dict.fromkeys(messages):  # The noise is fitted many times.
+        warn(message)
+    return findings
 
 
 class _Search:
@@ -75,7 +78,9 @@ class _Search:
         self.star = Star.learn(plan.setting)
         self.binary: list[Signal] = []  #: a contact binary, which the lines take out
         self.signals: list[Signal] = []
-        self.harmonics: list[Signal] = []  #: dips that are the star's own variation
+        self.dismissed: list[
+            Signal
+        ] = []  #: the star's own harmonics, and what vanished when fitted
         self.lone: list[Lone] = []
         self.first: _Judged | None = None  #: the first pass that is shown
 
@@ -108,7 +113,7 @@ class _Search:
             wanted = [self._measured(signal) for signal in wanted]
         wanted = self.binary + wanted
         best = wanted[0] if wanted else self._strongest_peak(first)
-        for harmonic in self.harmonics:
+        for harmonic in (each for each in self.dismissed if each.numbers):
             warn(
                 f"shallow dips every {harmonic.transit.period:.5g} d keep step with the star's own "
                 "variation, so they were taken for part of it"
@@ -124,7 +129,8 @@ class _Search:
     def _strongest_peak(self, judged: _Judged) -> Signal:
         trial = judged.trial
         self._warn_of_brightening(trial, judged.tail)
-        probability = judged.probability if trial.transit.depth > 0 else 1.0
+        # One that passed the threshold and yet is no candidate was dismissed.
+        probability = judged.probability if judged.probability > self.threshold else 1.0
         cells = claimed_by(trial.star, trial.transit, trial.sign)
         signal = Signal(trial.transit, trial.sign, probability, trial.sde, cells)
         return self.gauge.at_its_period(self.star, signal, self._others(signal))
@@ -138,9 +144,9 @@ class _Search:
         signal = self._measured(Signal(transit, trial.sign, probability, trial.sde, cells))
         if has_room and _is_enough(self.star, signal.cells):
             self.star = self.star.hiding(signal.cells)
-        if has_room and is_stellar_harmonic(signal.numbers):
-            self.harmonics.append(signal)
-            return True
+        if not signal.numbers or is_stellar_harmonic(signal.numbers):
+            self.dismissed.append(signal)
+            return has_room
         is_new = self._keep(signal)
         # A second dip may be another planet, and so may lone events that are more than one.
         has_second_dip = RULES["secondary"].check(signal.numbers).flagged and not signal.inherited
@@ -186,7 +192,7 @@ class _Search:
         return replace(start, depth=event.snr)
 
     def _others(self, signal: Signal) -> Mask:
-        masks = [other.cells for other in self.signals + self.harmonics if other is not signal]
+        masks = [other.cells for other in self.signals + self.dismissed if other is not signal]
         masks += [cells_of(self.star, self._alone(event)) for event in self.lone]
         others = np.any([np.zeros(signal.cells.size, bool), *masks], axis=0)
         # The remnant of an earlier signal may lie wholly in its cells.

@@ -18,6 +18,7 @@ from .._periodogram.periodogram import Periodogram
 from .._runtime.arguments import count_of, positive
 from .._runtime.warning import warn
 from .fold import Space
+from .lone_events import FAR_AWAY
 from .signals import Gauge
 from .trial import MASK_PADDING
 
@@ -33,6 +34,9 @@ CELLS_PER_BOX, WIDEST_CELL = 2, 0.0105
 
 # A lone transit may last this many days, or this share of the baseline, whatever the boxes.
 LONGEST_EVENT, LONGEST_EVENT_SHARE = 1.0, 0.04
+
+# Exposures this many times the step between them are likely in the wrong unit.
+OVERLAP = 2
 
 # No ephemeris is good for more days than this, while zero points differ by more.
 FURTHEST_EPOCH = 40_000
@@ -113,7 +117,7 @@ def plan_search(periodogram: Periodogram, request: GridRequest, options: Options
     longest = min(longest, series.baseline / 8)
     longest = max(longest, min(LONGEST_EVENT, LONGEST_EVENT_SHARE * series.baseline))
     durations = durations_between(1.2 * width, longest)
-    has_flares, is_white = boxes.sign == "dimming", options.noise == "white"
+    has_flares, is_white = boxes.sign == "dimming", options.noise == "white" or series.rms == 0
     setting = Setting(levelled.points, cells, cell_of, width, durations, has_flares, is_white)
 
     is_given = request.frequency is not None
@@ -130,10 +134,15 @@ def plan_search(periodogram: Periodogram, request: GridRequest, options: Options
 
 
 def _stated_exposures(curve: LightCurve, stated: Any) -> Floats:
-    days = np.asarray(curve.units.durations_in(stated, "exposure"))
+    is_zero = isinstance(stated, int | float) and stated == 0
+    days = np.asarray(0.0 if is_zero else curve.units.durations_in(stated, "exposure"))
     days = per_row(days, "exposure", curve) if days.ndim else np.full(curve.time.size, days)
     if not ((days >= 0) & (days <= 1)).all():
         raise ValueError("exposure must be from 0 to 1 d; plain numbers are days")
+    if (typical := median(days)) > OVERLAP * (step := median(np.diff(curve.time))) > 0:
+        warn(
+            f"the exposure ({typical:.3g} d) is longer than the usual step ({step:.3g} d) between times; plain numbers are days"
+        )
     return days
 
 
@@ -149,12 +158,27 @@ def _left_out(curve: LightCurve, options: Options, exposure: Floats) -> Mask:
 
 def _known_transits(curve: LightCurve, known: Any) -> list[Box]:
     boxes, units = [], curve.units
-    for entry in [] if known is None else known if np.iterable(known) else [known]:
+    if known is None:
+        return []
+    if not np.iterable(known) or (
+        len(known := list(known)) == 3
+        and not any(map(np.iterable, known))
+        and not hasattr(known[0], "transit_time")
+    ):
+        known = [known]
+    for entry in known:
         if hasattr(entry, "transit_time"):
-            entry = entry.period, entry.transit_time, entry.duration
-        if not (isinstance(entry, tuple | list | np.ndarray) and len(entry) == 3):
+            # A single event does not come again.
+            period = getattr(entry, "period", None)
+            period = (
+                units.lengths_out(FAR_AWAY * (curve.time[-1] + 1)) if period is None else period
+            )
+            entry = period, entry.transit_time, entry.duration
+        if not (
+            isinstance(entry, tuple | list | np.ndarray) and np.iterable(entry) and len(entry) == 3
+        ):
             raise ValueError(
-                f"known must be a list of candidates or of (period, epoch, duration), but holds {entry!r}"
+                f"known must hold candidates, single events or (period, epoch, duration), not {entry!r}"
             )
         period = positive(units.durations_in(entry[0], "a known period"), "a known period")
         duration = positive(units.durations_in(entry[2], "a known duration"), "a known duration")

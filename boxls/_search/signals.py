@@ -95,9 +95,9 @@ class Gauge:
         epoch = signal.transit.epoch + deeper * period + float(late)
         doubled = replace(signal.transit, period=2 * period, epoch=epoch, delays=None)
         inherited = {name: signal.numbers[name] for name in ALTERNATION if name in signal.numbers}
-        return self.at_its_period(
-            star, replace(signal, transit=doubled, inherited=inherited), others
-        )
+        signal = self.at_its_period(star, replace(signal, transit=doubled), others)
+        # The lesser dip may prove to be no more than a planet's occultation.
+        return replace(signal, inherited=inherited) if signal.numbers.get("secondary_excess", 2) > 1 else signal
 
     def at_its_period(self, star: Star, signal: Signal, others: Mask) -> Signal:
         transit, sign, cells = signal.transit, signal.sign, star.setting.cells
@@ -113,7 +113,9 @@ class Gauge:
 
         covariance, values = star.view(unseen, np.inf)
         shape = transit.shape(cells.time, cells.exposure)
-        rest = covariance.match(sign * values - transit.depth * shape)
+        # Strong dips of other origin are tamed, so that they count only if they recur.
+        tamed = np.where(signal.cells, values, star.tamed_values)
+        rest = covariance.match(sign * tamed - transit.depth * shape)
         is_quiet = star.quiet.used
         evidence = Evidence(transit, data, rest, sign * cells.value, is_quiet, self.to_relative)
         if not (numbers := measure(evidence)):

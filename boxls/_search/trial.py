@@ -14,7 +14,7 @@ from .._noise.star import Star
 from .._significance.copies import Copies, dealt
 from .fold import Fold, Space, Trains, refine
 from .lone_events import unlikeness
-from .periods import SETTLING, as_transit
+from .periods import SETTLING, as_transit, seen_transits
 
 # A train is far stronger than any of its own harmonics, and stays when those are fitted around
 # it. So lines are taken for the star's unless the best train has this many times their
@@ -33,6 +33,9 @@ BOXES_PER_STRETCH = 2
 
 # So many of the best peaks are scored again with their strong dips restored.
 N_RESTORED = 3
+# Fewer strong dips than this can line up by chance. So they must be alike, and no other transit
+# may be plainly under this share of their depth. More may be a binary's two kinds of eclipse.
+FEW, ABSENT_SHARE = 4, 0.5
 
 # Masks reach this many durations past each contact, for transits that come early or late.
 MASK_PADDING = 0.3
@@ -57,7 +60,8 @@ class Trial:
     @property
     def heights(self) -> Floats:
         """The spectrum on the scale of an S/N, with its best peak as the fine pass left it."""
-        score = self.spectrum.score.copy()
+        # A peak that the coarse pass put higher lost to the best under exact sums.
+        score = np.minimum(self.spectrum.score, np.float32(self.score))
         score[np.abs(self.spectrum.period - self.transit.period).argmin()] = self.score
         return np.sqrt(np.maximum(score, 0))
 
@@ -120,7 +124,7 @@ def claimed_by(star: Star, transit: Transit, sign: int) -> Mask:
     if cycle.size > 2:
         usual = FOREIGN_RATIO * max(median(sums.depth), 0)
         is_foreign |= is_inside & (
-            (sign * dips.depth - usual) / np.abs(dips.depth) * np.abs(dips.snr) > FOREIGN_SIGMA
+            (sign * dips.depth - usual) * np.abs(dips.snr) > FOREIGN_SIGMA * np.abs(dips.depth)
         )
 
     def cells_in(chosen: Mask) -> Mask:
@@ -157,11 +161,18 @@ def _restored(space: Space, star: Star, sign: int, peak: Trains) -> Trains | Non
     own = dips[
         (np.abs(offset) < (peak.duration + dips.duration) / 3) & (sign * dips.snr > STRONG_SNR)
     ]
-    sums = data.each_transit(as_transit(data, peak.period[0], peak.epoch[0], peak.duration[0]))[1]
-    if len(own) < max(2, sums.b.sum() / sums.b.max(initial=1e-30) / 2):
+    if len(own) < 2:
         return None
-    # More than a few do not line up by chance, and may well be a binary's two kinds of eclipse.
-    if len(own) < 4:
+    transit = as_transit(data, peak.period[0], peak.epoch[0], peak.duration[0])
+    sums = seen_transits(data, transit)[1]
+    is_absent = (np.median(np.abs(own.depth)) * ABSENT_SHARE - sums.depth) * np.sqrt(
+        sums.b
+    ) > FOREIGN_SIGMA
+    if len(own) < sums.b.sum() / sums.b.max(initial=1e-30) / 2 or (
+        len(own) < FEW and is_absent.any()
+    ):
+        return None
+    if len(own) < FEW:
         own = polished(data, own)
         if unlikeness(data, own.middle, own.duration) > 1:
             return None

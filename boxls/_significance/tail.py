@@ -25,7 +25,7 @@ STRAY_PROBABILITY = 1 / 9
 
 # A score is twice a log-likelihood ratio, so in Gaussian noise its tail falls by e for every 2, and
 # a little more slowly for having been maximised. That knowledge counts for this many peaks.
-SCORE_SLOPE, SCORE_TRUST = 2.1, 40
+SCORE_SLOPE, SCORE_TRUST = 2.2, 25
 
 
 def block_edges(size: int) -> np.ndarray:

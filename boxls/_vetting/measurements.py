@@ -38,6 +38,8 @@ MIN_CYCLES, CYCLES_PER_PERIOD = 12, (0.5, 1, 2, 3, 4)
 # A wave's error is the scatter of those that make this many more or fewer cycles.
 NEIGHBOUR_CYCLES = np.array([-5, -3.5, -2, 2, 3.5, 5])
 
+MIN_POINTS_PER_CYCLE = 20
+
 SIDEREAL_DAY = 0.99727
 
 
@@ -264,6 +266,7 @@ def _other_phases(evidence: Evidence) -> Numbers:
         "secondary_share": share,
         "planet_share": planet_share,
         "secondary_excess": (share - 2 * error) / planet_share,
+        "secondary_lead": sigma[best] - np.sqrt(bumps.score.max()),
         "lead_in_phase": evidence.snr - rival,
     }
 
@@ -296,6 +299,11 @@ def _waves(evidence: Evidence) -> Numbers:
     )
     every = time.size // 2000 + 1
     time, values = time[::every], values[::every]
+    # A mean over one period holds the star's slow drift, and none of the waves.
+    start, end = np.searchsorted(time, time + transit.period * np.array([[-0.5], [0.5]]))
+    total = np.append(0, np.cumsum(values))
+    if np.median(end - start) >= MIN_POINTS_PER_CYCLE:
+        values = values - (total[end] - total[start]) / (end - start)
     angle = 2 * np.pi * time / transit.period
     columns = np.array(
         [angle * 0 + 1, np.cos(angle), np.sin(angle), np.cos(2 * angle), np.sin(2 * angle)]

@@ -53,6 +53,12 @@ RULES: dict[str, Rule] = {
         "this star's noise gives so high a peak with a probability of {false_alarm_probability:.2g}",
         "it may be noise",
     ),
+    "asymmetry": Rule(
+        ARTEFACT,
+        (("asymmetry_sigma", ">", 3.5), ("asymmetry_share", ">", 0.25)),
+        "the dip is lopsided by {asymmetry_sigma:.1f} sigma",
+        "transits are symmetric",
+    ),
     "alternating_depths": Rule(
         BINARY,
         (
@@ -72,7 +78,7 @@ RULES: dict[str, Rule] = {
     ),
     "secondary_depth": Rule(
         BINARY,
-        (("secondary_excess", ">", 1), ("secondary_margin", ">", 0.5)),
+        (("secondary_excess", ">", 1), ("secondary_margin", ">", 0.5), ("secondary_lead", ">", 2)),
         "the second dip has {secondary_share:.1%} of the depth, where a planet could have {planet_share:.0%}",
         "the companion shines like a star",
     ),
@@ -150,12 +156,6 @@ RULES: dict[str, Rule] = {
         "the mean depth is {mean_over_median:.2f} times the median",
         "a few events make the signal",
     ),
-    "asymmetry": Rule(
-        ARTEFACT,
-        (("asymmetry_sigma", ">", 3.5), ("asymmetry_share", ">", 0.25)),
-        "the dip is lopsided by {asymmetry_sigma:.1f} sigma",
-        "transits are symmetric",
-    ),
     "odd_even": Rule(
         None,
         (("odd_even_sigma", ">", 3),),
@@ -183,13 +183,13 @@ RULES: dict[str, Rule] = {
     "timing": Rule(
         None,
         (("timing_sigma", ">", 4),),
-        "the transit times stray from a straight line by {timing_minutes:.2g} minutes, or {timing_sigma:.1f} sigma",
+        "the transit times stray from a straight line by {timing_minutes:.1f} minutes, or {timing_sigma:.1f} sigma",
         "another body may be pulling on this one",
     ),
     "unique_period": Rule(
         None,
         (("period_probability", "<", 0.95),),
-        "this period has a probability of {period_probability:.0%} among those that the data allow",
+        "this period has a probability of {period_probability:.2g} among those that the data allow",
         "the period is not unique, so see the aliases",
     ),
 }

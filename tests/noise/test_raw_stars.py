@@ -133,3 +133,8 @@ def test_a_seed_fixes_the_result_for_any_number_of_threads():
 
     assert str(table(1, 5).as_array()) == str(table(3, 5).as_array())
     assert table(1, 5)["false_alarm_probability"] != table(1, 6)["false_alarm_probability"]
+
+
+def test_a_model_without_noise():
+    (found,) = BoxFitLS(T, 1 - PLANET).search(max_signals=3).candidates
+    assert (found.period, found.depth) == pytest.approx((PERIOD, DEPTH), rel=0.02)

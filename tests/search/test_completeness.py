@@ -55,6 +55,7 @@ def test_units_table_and_plot(found):
     bls = BoxFitLS(Time(2_459_000, T, format="jd"), 50 * noisy(spots(T) / 10, t=T) * u.mJy)
     same = bls.completeness((PERIODS * u.day).to(u.h), 0.05 * DEPTHS * u.Jy)
     assert_allclose(pickle.loads(pickle.dumps(same)).fraction, found.fraction, atol=0.1)
+    assert_allclose(bls.completeness(1 * u.day, 2 * u.percent).depths.value, 1, rtol=0.01)
     table = same.to_table(stellar_radius=1 * u.R_sun)
     assert (table["period"].unit, table["depth"].unit, len(table)) == (u.day, u.mJy, 36)
     assert_array_equal(table["fraction"], same.fraction.ravel())
@@ -70,7 +71,8 @@ def test_units_table_and_plot(found):
     [
         ({"periods": [-1]}, "periods"),
         ({"depths": []}, "depths"),
-        ({"depths": np.ones(5000)}, "limit is 10,000"),
+        ({"depths": np.full(5000, 0.1)}, "limit is 10,000"),
+        ({"depths": [100, 500]}, "more than all of the light"),
         ({"method": "guess"}, "method"),
         ({"n_trials": 0}, "n_trials"),
         ({"stellar_density": -1}, "stellar_density"),

@@ -20,6 +20,7 @@ def test_a_lone_transit():
     assert event.minimum_period == pytest.approx(40 - 17.3, abs=0.3)
     assert T[event.transit_mask(T)][[0, -1]] == pytest.approx([17.15, 17.45], abs=0.04)
     assert np.ptp(event.model(T)) == pytest.approx(event.depth, rel=0.01)
+    assert search(spots() + LONE, known=result.single_events).single_events == []
     assert "Single event" in repr(result)
     assert result.single_event_table()["matched_snr"].tolist() == [event.matched_snr]
 
@@ -116,7 +117,13 @@ def test_what_is_known_is_left_out():
     bls = BoxFitLS(time, noisy(dips(3.37, 0.02) + dips(5.1, 0.002, 2)))
     first = bls.search().best
     published = 3.37 * u.day, time[0] + (0.955 - 337) * u.day, 2.9 * u.h
-    for keywords in ({"known": [first]}, {"known": [published]}, {"mask": dips(3.37, 1) > 0}):
+    for keywords in (
+        {"known": first},
+        {"known": [first]},
+        {"known": published},
+        {"known": [published]},
+        {"mask": dips(3.37, 1) > 0},
+    ):
         (found,) = bls.search(max_signals=2, **keywords).candidates
         assert found.period.value == pytest.approx(5.1, rel=1e-3)
 

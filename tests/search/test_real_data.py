@@ -69,7 +69,7 @@ def test_ztf_binary(real_data):
 
 @pytest.mark.parametrize("window", [None, 0.75 * u.day])
 def test_k2_3(real_data, window):
-    if window:
+    if window is not None:
         pytest.importorskip("wotan")
     periods = found_periods(prepare(read(real_data / "K2-3.csv"), window=window))
     assert periods == pytest.approx([10.0546, 24.6466, 44.5565], rel=2e-4)

@@ -1,4 +1,3 @@
-
 import numpy as np
 import pytest
 from astropy.timeseries import LombScargle
@@ -195,13 +194,14 @@ def test_degenerate_light_curves_give_a_result(seed):
         {"exposure": 120},
         {"exposure": [0.01, 0.02]},
         {"mask": [True, False]},
-        {"known": (2, 0.75, 0.1)},
+        {"known": [(2, 0.75)]},
         {"known": [(2, 0.75, 2.4)]},
         {"known": [(2, 2_459_000.75, 0.1)]},
         {"known": [(-2, 0.75, 0.1)]},
         {"known": 3},
     ],
 )
+@pytest.mark.filterwarnings("ignore:a known epoch has another zero point")
 def test_bad_arguments(keywords):
     with pytest.raises(ValueError, match=next(iter(keywords))):
         BoxFitLS(*transit()).search(**keywords)
