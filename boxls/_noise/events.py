@@ -30,8 +30,8 @@ DIP_REACH = 0.65
 
 # An event waits for the next round if it could be a lobe: within this many of their lengths of a
 # stronger one of the other sign, or anywhere below this share of the strongest.
-LOBE_REACH, RINGING = 2.0, 0.1
-MAX_ROUNDS = 6
+LOBE_REACH, RINGING = 2.0, 0.25
+MAX_ROUNDS = 8
 # Steps of an event's own fit, in durations and in half the log of the duration.
 POLISHING = (0.12, 0.05, 0.02)
 # So many dips of this S/N are tried at so many lengths from each edge, which is at this share of

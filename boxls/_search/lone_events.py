@@ -71,7 +71,7 @@ def _other_dips(star: Star, sign: int) -> tuple[Events, list[float]]:
     ordinary = scan(quiet, middle[is_long], duration[is_long])
     ordinary = ordinary[ordinary.snr > 1]
     ordinary = ordinary[np.argsort(-ordinary.snr)[: 100 * N_DIPS]]
-    ordinary = ordinary[_is_well_seen(star, quiet, ordinary)].distinct(N_DIPS + 2)
+    ordinary = ordinary[_is_well_seen(star, ordinary)].distinct(N_DIPS + 2)
     if len(ordinary) < N_DIPS // 4:
         return ordinary[:0], []
     first, end = runs(star.flares)
@@ -99,7 +99,7 @@ def lone_events(star: Star, sign: int, threshold: float) -> list[Lone]:
         return []
     ordinary, sample = _other_dips(star, sign)
     strong = polished(data, strong[np.argsort(-np.abs(strong.snr))[:MAX_EVENTS]])
-    suspects, found = Events.joined([strong[_is_well_seen(star, data, strong)], ordinary]), []
+    suspects, found = Events.joined([strong[_is_well_seen(star, strong)], ordinary]), []
     # From the weakest up: one that is not significant shows what this star's noise can do.
     for index in np.argsort(suspects.snr) if sample else ():
         middle, duration, snr = (
@@ -113,13 +113,13 @@ def lone_events(star: Star, sign: int, threshold: float) -> list[Lone]:
     return found[::-1]
 
 
-def _is_well_seen(star: Star, data: Matched, events: Events) -> Mask:
+def _is_well_seen(star: Star, events: Events) -> Mask:
     """Ramps are beside gaps, and the sides of flares are beside what was left out for them."""
     cells = star.setting.cells
     flank = np.maximum(events.duration, SHORTEST_FLANK)
     start, end = events.middle - events.duration / 2, events.middle + events.duration / 2
     edges = np.array([start - flank, start, end, end + flank])
-    count = np.diff(np.searchsorted(cells.time[data.covariance.used], edges), axis=0)
+    count = np.diff(np.searchsorted(cells.time[(cells.count > 0) & ~star.flares], edges), axis=0)
     # Sectors may differ in cadence.
     step = np.maximum(np.interp(events.middle, cells.time, cells.exposure), cells.cadence)
     is_covered = ((count + 0.5) * step >= COVERED_SHARE * np.diff(edges, axis=0)).all(axis=0)

@@ -40,7 +40,8 @@ FEW, ABSENT_SHARE = 4, 0.5
 # Masks reach this many durations past each contact, for transits that come early or late.
 MASK_PADDING = 0.3
 # A dip is not a train's own if it exceeds this many times the usual depth by this many sigma.
-FOREIGN_RATIO, FOREIGN_SIGMA = 2, 3
+# No more than this share of its transits can meet one by chance.
+FOREIGN_RATIO, FOREIGN_SIGMA, FOREIGN_SHARE = 2, 3, 0.25
 
 
 @dataclass(frozen=True)
@@ -123,9 +124,12 @@ def claimed_by(star: Star, transit: Transit, sign: int) -> Mask:
     is_foreign = ~is_inside & (dips.snr > FOREIGN_SIGMA + transit.snr / np.sqrt(max(cycle.size, 1)))
     if cycle.size > 2:
         usual = FOREIGN_RATIO * max(median(sums.depth), 0)
-        is_foreign |= is_inside & (
+        stands_out = is_inside & (
             (sign * dips.depth - usual) * np.abs(dips.snr) > FOREIGN_SIGMA * np.abs(dips.depth)
         )
+
+        if np.count_nonzero(stands_out) <= max(FOREIGN_SHARE * cycle.size, 1):
+            is_foreign |= stands_out
 
     def cells_in(chosen: Mask) -> Mask:
         return cells.within(cells.time[first[chosen]], cells.time[end[chosen] - 1])

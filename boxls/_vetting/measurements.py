@@ -25,7 +25,8 @@ MIN_FREEDOM = 3
 
 # An eccentric orbit's second eclipse can be shorter or longer than the first.
 SECONDARY_STRETCHES = (1.0, 0.55, 1.8)
-MAX_PHASES = 4000
+# It is sought at up to so many phases, which are this many durations from the first or more.
+MAX_PHASES, CLEARANCE = 4000, 2
 # So many that the score is the square of the S/N, less what one event alone adds.
 GAUSSIAN = 1e4
 
@@ -39,6 +40,9 @@ MIN_CYCLES, CYCLES_PER_PERIOD = 12, (0.5, 1, 2, 3, 4)
 NEIGHBOUR_CYCLES = np.array([-5, -3.5, -2, 2, 3.5, 5])
 
 MIN_POINTS_PER_CYCLE = 20
+
+# In durations: for a floor that slopes, and for a slow recovery on one side.
+TILT_LENGTHS = (1, 5)
 
 SIDEREAL_DAY = 0.99727
 
@@ -238,7 +242,7 @@ def _other_phases(evidence: Evidence) -> Numbers:
     width = transit.duration / transit.period
     # The first trial is at phase 0.5, where a circular orbit has its secondary eclipse.
     phase = np.append(
-        0.5, np.arange(1.25 * width, 1 - 1.25 * width, max(width / 4, 1 / MAX_PHASES))
+        0.5, np.arange(CLEARANCE * width, 1 - CLEARANCE * width, max(width / 4, 1 / MAX_PHASES))
     )
     epoch, duration = (
         transit.epoch + phase * transit.period,
@@ -274,8 +278,10 @@ def _other_phases(evidence: Evidence) -> Numbers:
 def _shape(evidence: Evidence) -> Numbers:
     transit, covariance = evidence.transit, evidence.data.covariance
     middle = transit.middle(evidence.events[0])
-    # Twice as long as the transit, so that it also sees a slow recovery on one side.
-    tilt = evidence.residual.events(middle, 2 * transit.duration, np.sin(np.pi * NODES)).total()
+    tilt = max(
+        abs(evidence.rest.events(middle, length * transit.duration, np.sin(np.pi * NODES)).total().snr)
+        for length in TILT_LENGTHS
+    )
     angle = 2 * np.pi * np.outer([0.5, 1, 2], covariance.points.time) / transit.period
     gains = []
     for pair in covariance.whiten(np.stack([np.cos(angle), np.sin(angle)], axis=1)):
@@ -284,8 +290,8 @@ def _shape(evidence: Evidence) -> Numbers:
             overlap @ np.linalg.solve(np.einsum("in,jn", pair, pair) + 1e-9 * np.eye(2), overlap)
         )
     return {
-        "asymmetry_sigma": abs(tilt.snr),
-        "asymmetry_share": abs(tilt.snr) / evidence.snr,
+        "asymmetry_sigma": tilt,
+        "asymmetry_share": tilt / evidence.snr,
         "sinusoid_ratio": np.sqrt(max(*gains, 0)) / evidence.snr,
     }
 

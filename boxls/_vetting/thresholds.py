@@ -55,7 +55,7 @@ RULES: dict[str, Rule] = {
     ),
     "asymmetry": Rule(
         ARTEFACT,
-        (("asymmetry_sigma", ">", 3.5), ("asymmetry_share", ">", 0.25)),
+        (("asymmetry_sigma", ">", 4), ("asymmetry_share", ">", 0.15)),
         "the dip is lopsided by {asymmetry_sigma:.1f} sigma",
         "transits are symmetric",
     ),

@@ -71,8 +71,8 @@ def retimed(data: Matched, transit: Transit) -> Transit:
     """With the delays measured again, about the straight line that fits the times best."""
     assert transit.delays is not None
     cycle = transit.delays[0]
-    time = locate(data, transit, transit.middle(cycle))[0]
-    period, epoch = np.polyfit(cycle, time, 1)
+    time, error = locate(data, transit, transit.middle(cycle))
+    period, epoch = np.polyfit(cycle, time, 1, w=1 / np.hypot(error, np.median(error)))
     return replace(
         transit, period=period, epoch=epoch, delays=np.array([cycle, time - epoch - period * cycle])
     )
