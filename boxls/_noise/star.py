@@ -124,6 +124,15 @@ class Star:
         return self.best_events(self.data, self.dips)
 
     @cached_property
+    def with_flares(self) -> Matched:
+        """The data with flares in place of strong dips, and with brightenings positive."""
+        return -self.covariance_without(self.dips).match(self.values)
+
+    @cached_property
+    def strong_flares(self) -> Events:
+        return self.best_events(self.with_flares, self.flares)
+
+    @cached_property
     def tamed_values(self) -> Floats:
         """With each strong dip shrunk until it is barely strong, so that none hides a train."""
         return self.tame(self.dips, self.strong_dips.snr)

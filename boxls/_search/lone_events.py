@@ -6,9 +6,9 @@ from itertools import combinations
 import numpy as np
 
 from .._inputs.series import Floats, Mask
-from .._noise.events import Events, polished, scan
+from .._noise.events import DIP_REACH, Events, polished, scan
 from .._noise.matched_filter import Matched, Sums
-from .._noise.points import Points, runs
+from .._noise.points import Points
 from .._noise.shapes import DECAY, Transit
 from .._noise.star import Star
 from .._significance.tail import Tail
@@ -22,16 +22,16 @@ TAIL_POWER = 12
 # No dip that is short of strong has a probability under this.
 STRONG_ONLY = 0.02
 MAX_EVENTS = 30
-# A star that flares or glitches also has more dips than its noise would give. So each such upset,
-# up to this many, counts as a dip of this S/N.
-MAX_UPSETS, UPSET_SNR = 4, 5.0
+# A star that flares or glitches also has more dips than its noise would give. So a few flares, and
+# the dips that are unlike transits, count among the others, though for no more than this S/N.
+MAX_UPSETS, UPSET_SNR = 3, 7
 
 # An event lasts at least this many cells, and keeps this share of its S/N without its best one.
 MIN_CELLS, WITHOUT_BEST_CELL = 2.4, 0.6
 # It has data for this share of its length, and of as long or this many days on each side.
 COVERED_SHARE, SHORTEST_FLANK = 0.5, 0.12
 # It leaves no more chi-square than this many sigma, plus this share of its own.
-RAGGED_SIGMA, RAGGED_SHARE = 3, 0.1
+RAGGED_SIGMA, RAGGED_SHARE = 3, 0.05
 # It keeps this share if either edge may be a step. Where only edges show, a transit keeps 0.7.
 EACH_EDGE = 0.55
 # Decays are tried at these multiples of its length, and must fit worse by this much.
@@ -74,9 +74,11 @@ def _other_dips(star: Star, sign: int) -> tuple[Events, list[float]]:
     ordinary = ordinary[_is_well_seen(star, ordinary)].distinct(N_DIPS + 2)
     if len(ordinary) < N_DIPS // 4:
         return ordinary[:0], []
-    first, end = runs(star.flares)
-    upsets = min(np.count_nonzero(end - first > MIN_CELLS), MAX_UPSETS)
-    return ordinary[:1], [*ordinary.snr[1:] ** 2, *[UPSET_SNR**2] * upsets]
+    flares = star.strong_flares
+    upsets = np.sort(flares.snr[flares.duration > MIN_CELLS * star.setting.cells.cadence])[
+        -MAX_UPSETS:
+    ]
+    return ordinary[:1], [*ordinary.snr[1:] ** 2, *upsets.clip(0, UPSET_SNR) ** 2]
 
 
 def _probability(snr: float, sample: list[float]) -> float:
@@ -99,17 +101,27 @@ def lone_events(star: Star, sign: int, threshold: float) -> list[Lone]:
         return []
     ordinary, sample = _other_dips(star, sign)
     strong = polished(data, strong[np.argsort(-np.abs(strong.snr))[:MAX_EVENTS]])
-    suspects, found = Events.joined([strong[_is_well_seen(star, strong)], ordinary]), []
+    suspects, found = Events.joined([strong, ordinary]), []
+    is_seen = _is_well_seen(star, suspects)
+    is_like = [
+        seen and looks_like_a_transit(data, float(middle), float(duration))
+        for seen, middle, duration in zip(is_seen, suspects.middle, suspects.duration, strict=True)
+    ]
+    if not sample:
+        return []
+    sample += list(suspects.snr[is_seen & ~np.array(is_like, bool)].clip(0, UPSET_SNR) ** 2)
+    suspects = suspects[np.array(is_like, bool)]
     # From the weakest up: one that is not significant shows what this star's noise can do.
-    for index in np.argsort(suspects.snr) if sample else ():
-        middle, duration, snr = (
-            float(each[index]) for each in (suspects.middle, suspects.duration, suspects.snr)
-        )
-        probability = _probability(snr, sample)
-        if probability <= threshold and looks_like_a_transit(data, middle, duration):
-            found.append(Lone(middle, duration, snr, sign, probability))
+    for index in np.argsort(suspects.snr):
+        event = suspects[index]
+        if (probability := _probability(float(event.snr), sample)) > threshold:
+            sample.append(float(event.snr) ** 2)
         else:
-            sample.append(min(snr, UPSET_SNR if probability <= threshold else np.inf) ** 2)
+            found.append(
+                Lone(
+                    float(event.middle), float(event.duration), float(event.snr), sign, probability
+                )
+            )
     return found[::-1]
 
 
@@ -130,7 +142,10 @@ def looks_like_a_transit(data: Matched, middle: float, duration: float) -> bool:
     """Rather than like an outlier, a noisy spell, a step, or a sudden drop that fades."""
     covariance, points = data.covariance, data.covariance.points
     sums = data.events(middle, duration)
-    snr, near = float(sums.snr), (np.abs(points.time - middle) < duration) & covariance.used
+    snr, near = (
+        float(sums.snr),
+        (np.abs(points.time - middle) < DIP_REACH * duration) & covariance.used,
+    )
     # Leaving out a point is the same as fitting a spike there beside the transit.
     shape = alone(middle, duration, points).shape(points.time, points.exposure)
     overlap, weight = covariance.match(shape).solved[near], covariance.diagonal[near]

@@ -218,9 +218,8 @@ class _Search:
         if self.plan.signs != (1,):
             return
         star = trial.star
-        covariance = star.covariance_without(star.dips)
-        flares = star.best_events(-covariance.match(star.values), star.flares)
-        data = -covariance.match(star.tame(star.flares, flares.snr))
+        covariance = star.with_flares.covariance
+        data = -covariance.match(star.tame(star.flares, star.strong_flares.snr))
         fold = Fold(self.gauge.space, covariance)
         score = fold.peaks(data, fold.spectrum(data, self.gauge.space.coarse)).score.max(initial=0)
         if tail.probability(score**0.5) < BRIGHTENING_PROBABILITY:

@@ -97,7 +97,11 @@ class Gauge:
         inherited = {name: signal.numbers[name] for name in ALTERNATION if name in signal.numbers}
         signal = self.at_its_period(star, replace(signal, transit=doubled), others)
         # The lesser dip may prove to be no more than a planet's occultation.
-        return replace(signal, inherited=inherited) if signal.numbers.get("secondary_excess", 2) > 1 else signal
+        return (
+            replace(signal, inherited=inherited)
+            if signal.numbers.get("secondary_excess", 2) > 1
+            else signal
+        )
 
     def at_its_period(self, star: Star, signal: Signal, others: Mask) -> Signal:
         transit, sign, cells = signal.transit, signal.sign, star.setting.cells

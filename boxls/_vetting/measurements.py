@@ -279,7 +279,11 @@ def _shape(evidence: Evidence) -> Numbers:
     transit, covariance = evidence.transit, evidence.data.covariance
     middle = transit.middle(evidence.events[0])
     tilt = max(
-        abs(evidence.rest.events(middle, length * transit.duration, np.sin(np.pi * NODES)).total().snr)
+        abs(
+            evidence.rest.events(middle, length * transit.duration, np.sin(np.pi * NODES))
+            .total()
+            .snr
+        )
         for length in TILT_LENGTHS
     )
     angle = 2 * np.pi * np.outer([0.5, 1, 2], covariance.points.time) / transit.period
@@ -314,11 +318,14 @@ def _waves(evidence: Evidence) -> Numbers:
     columns = np.array(
         [angle * 0 + 1, np.cos(angle), np.sin(angle), np.cos(2 * angle), np.sin(2 * angle)]
     )
-    normal = np.einsum("in,jn", columns, columns)
+    # The taper keeps the star's rotation from leaking into these frequencies.
+    taper = np.hanning(time.size + 2)[1:-1]
+    taper /= taper.mean()
+    normal = np.einsum("in,jn", columns * taper, columns)
     if np.ptp(time) < 3 * transit.period or np.linalg.cond(normal) > 1e3:
         return {}
-    fitted = np.linalg.solve(normal, np.einsum("in,n", columns, values))
-    left = values - np.einsum("i,in", fitted, columns)
+    fitted = np.linalg.solve(normal, np.einsum("in,n", columns, taper * values))
+    left = taper * (values - np.einsum("i,in", fitted, columns))
     found = []
     for harmonic, (along, across) in enumerate(fitted[1:].reshape(2, 2), start=1):
         frequency = harmonic / transit.period + NEIGHBOUR_CYCLES / np.ptp(time)
