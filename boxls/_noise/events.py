@@ -36,7 +36,7 @@ MAX_ROUNDS = 8
 POLISHING = (0.12, 0.05, 0.02)
 # So many dips of this S/N are tried at so many lengths from each edge, which is at this share of
 # the duration from the middle.
-N_EDGES, EDGE_SNR, EDGE_LENGTHS, EDGE_SHARE = 12, 3.7, 40, 0.46
+N_EDGES, EDGE_SNR, EDGE_LENGTHS, EDGE_SHARE = 8, 3.7, 32, 0.46
 # Later rounds look only where the first saw this much.
 SUSPECT_SNR = 2.5
 # Beyond this share of the data, they are not events but the way that the star varies.

@@ -21,7 +21,7 @@ MIN_POINTS_PER_PARAMETER = 10
 
 # Fisher scoring: the step of the derivatives, the longest step, and the gain at which it ends.
 DELTA, LONGEST_STEP, MAX_ITERATIONS = 1e-5, 1.5, 80
-SETTLED_GAIN, SETTLED_GAIN_PER_POINT = 0.3, 1e-4
+SETTLED_GAIN, SETTLED_GAIN_PER_POINT = 0.4, 2e-4
 
 # First guesses: of an oscillator's quality and of a ramp's time in days.
 GUESSED_QUALITIES, GUESSED_RAMP_TIMES = (0.5, 3.0, 15.0), (0.05, 0.15, 0.45)

@@ -8,10 +8,12 @@ from .._inputs.series import Floats
 # However sparse the data, they can show a period of an hour, as their times are uneven.
 LONGEST_STEP = 1 / 48
 MAX_SIZE = 2**21
+# A peak then loses at most a tenth of its amplitude.
+FINENESS = 3
 
 
 def periodogram(
-    time: Floats, white: Floats, cadence: float, fineness: int
+    time: Floats, white: Floats, cadence: float, fineness: int = FINENESS
 ) -> tuple[Floats, Floats]:
     """Frequencies up to Nyquist's, and a power that is chi-square with 2 degrees of freedom.
 
@@ -21,6 +23,8 @@ def periodogram(
     step = max(min(cadence, LONGEST_STEP) / fineness, fineness * span / MAX_SIZE)
     slot = np.rint((time - time[0]) / step).astype(np.intp)
     size = fft.next_fast_len(fineness * (int(slot[-1]) + 1), real=True)
-    amplitude = fft.rfft(np.bincount(slot, white), size)[: size // (2 * fineness) + 1]
-    power = (amplitude.real**2 + amplitude.imag**2) * (2 / white.size)
+    amplitude = fft.rfft(np.bincount(slot, white).astype(np.float32), size)[
+        : size // (2 * fineness) + 1
+    ]
+    power = np.abs(amplitude).astype(float) ** 2 * (2 / white.size)
     return np.arange(power.size) / (size * step), power

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from .._inputs.series import Floats
-from .fourier import periodogram
+from .fourier import FINENESS, periodogram
 from .matched_filter import Covariance
 from .points import median
 
@@ -18,7 +18,6 @@ MARGIN = 12
 NEIGHBOURS = 40
 # With fewer cycles than this, it is a trend.
 MIN_CYCLES = 6
-FINENESS = 3
 
 # Lines are taken in batches, down to this share of the strongest, between fits of the rest.
 BATCH_SHARE, BATCH_SIZE = 0.1, 24
@@ -66,7 +65,7 @@ class Lines:
 def find_lines(covariance: Covariance, white: Floats) -> tuple[Floats, Floats]:
     """The next batch: frequencies, and the gain in chi-square of each, strongest first."""
     points, used = covariance.points, covariance.used
-    frequency, power = periodogram(points.time[used], white[used], points.cadence, FINENESS)
+    frequency, power = periodogram(points.time[used], white[used], points.cadence)
     threshold = 2 * np.log(power.size) + MARGIN
     peaks = 1 + np.flatnonzero(
         (power[1:-1] > np.maximum(power[2:], power[:-2])) & (power[1:-1] > threshold)

@@ -24,7 +24,7 @@ RUN_TEMPLATES = np.reshape(
 )
 
 # The fit stands if the events changed this share of the cells, and the local noise by this share.
-SETTLED_SHARE, SETTLED_NOISE = 0.004, 0.3
+SETTLED_SHARE, SETTLED_NOISE = 0.01, 0.35
 
 # The local noise is a mean over this many cells of squares that are clipped at this.
 LOCAL_CELLS, LOCAL_CLIP = 64, 9

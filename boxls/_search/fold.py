@@ -87,6 +87,11 @@ class Space:
         index = np.searchsorted(grid, wanted).clip(max=grid.size - 1)
         return grid[index[np.diff(index, prepend=-1) > 0]]
 
+    @cached_property
+    def _reference(self) -> float:
+        """q^2 P of the usual box at the shortest period, whose bonus is then 0."""
+        return float(np.prod(self.duty_cycles(self.grid[-1])) / self.grid[-1])
+
     def bonus(self, period: Any, duration: Any) -> Floats:
         """Twice the log of the prior's mass in one peak, which is as narrow as q^2 P."""
         shortest, longest = self.boxes.duty_cycles(1 / period)
@@ -94,11 +99,9 @@ class Space:
         sigma = np.maximum(np.log(longest / shortest) / RANGE_IN_SIGMA, LEAST_SIGMA)
         usual = np.maximum(usual, self.exposure / period)
         surprise = np.log(duration / period / usual) / sigma
-        top = self.grid[-1]
-        reference = np.prod(self.duty_cycles(top)) / top
         # Beyond the range of boxes, as only strong signals go, the prior falls no further.
         surprise = np.minimum(surprise**2, RANGE_IN_SIGMA**2 / 2)
-        return 2 * np.log(duration**2 / period / reference) - surprise
+        return 2 * np.log(duration**2 / period / self._reference) - surprise
 
     def score(self, data: Matched, period: Any, epoch: Any, duration: Any) -> Floats:
         evidence = data.trains(period, epoch, duration, freedom=FREEDOM).score

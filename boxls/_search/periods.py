@@ -19,10 +19,11 @@ SWITCH_GAIN = 6
 MAX_SWITCHES = 4
 
 # Transits are absent if they have less of the depth than this, and lack it by this many sigma.
-EMPTY_SHARE, EMPTY_SIGMA = 0.25, 4
+# Among more slots than this, one may well be emptied by a flare.
+EMPTY_SHARE, EMPTY_SIGMA, MAX_SLOTS = 0.25, 4, 5
 
 # Steps by which a train settles at a new period, or on the data as they are.
-SETTLING = ((1, 0.3), (1, 0.2), (1, 0.1), (1, 0.05))
+SETTLING = ((1, 0.3), (1, 0.15), (1, 0.06))
 
 ALIAS_RATIOS = tuple(map(Fraction, ("1/3", "1/2", "2/3", "3/2", "2", "3")))
 MAX_ALIASES, LEAST_PROBABILITY = 3000, 1e-4
@@ -102,7 +103,11 @@ def _multiple(data: Matched, transit: Transit, longest: float) -> Transit | None
         lack = (whole.depth - slots.depth) * np.sqrt(slots.b)
         is_empty = (slots.depth < EMPTY_SHARE * whole.depth) & (lack > EMPTY_SIGMA) & (count > 1)
         fits_better = slots.snr[best] ** 2 > whole.snr**2 + SWITCH_GAIN
-        if count[best] > 1 and slots.snr[best] > 0 and (fits_better or is_empty.any()):
+        if (
+            count[best] > 1
+            and slots.snr[best] > 0
+            and (fits_better or (k <= MAX_SLOTS and is_empty.any()))
+        ):
             return replace(transit, period=k * transit.period, epoch=transit.middle(np.array(best)))
     return None
 

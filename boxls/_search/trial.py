@@ -155,6 +155,8 @@ def _strongest(space: Space, star: Star, signs: tuple[int, ...]) -> Trial:
             trials.append(
                 Trial(star, fold, spectrum, sign, transit, float(best.score[0]), bool(restored))
             )
+            if restored:
+                break
     return max(trials, key=lambda trial: trial.score)
 
 
@@ -190,7 +192,7 @@ def _train_of_lines(trial: Trial, guesses: Floats, periods: tuple[float, float])
     data, space = trial.star.tamed.signed(trial.sign), trial.fold.space
     period = HARMONICS / guesses[0]
     period = period[(period >= periods[0]) & (period < 1 / space.grid[-1])]
-    if not period.size:
+    if not period.size or guesses.size < 2:  # A train has many harmonics.
         return trial
     tried = [
         (each, space.baseline / 2 + each * phase, each * duty_cycle)

@@ -346,7 +346,7 @@ def _stellar_period(evidence: Evidence) -> Numbers:
     time, values = points.time[quiet], evidence.variation[quiet]
     if np.ptp(time) == 0:
         return {}
-    frequency, power = periodogram(time, values - values.mean(), points.cadence, 3)
+    frequency, power = periodogram(time, values - values.mean(), points.cadence, 2)
     top = int(power[:-1].argmax())
     if frequency[top] * np.ptp(time) < MIN_CYCLES:
         return {}

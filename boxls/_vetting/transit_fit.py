@@ -10,14 +10,14 @@ import numpy as np
 
 from .._inputs.series import Floats
 from .._noise.matched_filter import NO_WEIGHT, Matched, Sums
-from .._noise.shapes import TYPICAL_INGRESS, TYPICAL_ROUNDING, Transit, profile
+from .._noise.shapes import TYPICAL_ROUNDING, Transit, profile
 from .._periodogram.best_box import first_observed_epoch
 
 # Parameters: the shift of the epoch and the drift at the last transit, in durations; the logs of
 # the stretch and of the ingress; and the rounding. The priors on the last two matter when the data
 # cannot show the shape, and carry that doubt into the depth and duration: a central transit of a
 # small planet has an ingress of 0.03 and a grazing one of 1, and a box has no rounding.
-PRIOR_MEAN = np.array([0, 0, 0, np.log(TYPICAL_INGRESS), TYPICAL_ROUNDING])
+PRIOR_MEAN = np.array([0, 0, 0, np.log(0.1), TYPICAL_ROUNDING])
 PRIOR_WIDTH = np.array([0.5, 0.5, 0.5, 1.0, 0.2])
 LOWER = np.array([-1, -1, np.log(0.05), np.log(0.01), 0])
 UPPER = np.array([1, 1, np.log(4), 0, 1])
@@ -31,7 +31,7 @@ RESOLVED_INGRESS = 5
 DELTA, MAX_STEPS, SETTLED_GAIN = 1e-3, 25, 0.3
 
 N_WALKERS, N_STEPS, N_DISCARDED = 48, 26, 8
-START_SPREAD = 1.1
+START_SPREAD = 1.2
 
 
 class _Posterior:
