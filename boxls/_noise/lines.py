@@ -14,6 +14,10 @@ MAX_LINES = 120
 
 # A line's chi-square, over the spectrum around it, exceeds what noise reaches by this much.
 MARGIN = 12
+# On a star that has shown this many, more are expected, and this margin will do.
+RICH_LINES, RICH_MARGIN = 6, 6
+# A line stays while it gains this much.
+LEAST_GAIN = 15
 # The spectrum around it is this many independent frequencies wide.
 NEIGHBOURS = 40
 # With fewer cycles than this, it is a trend.
@@ -47,14 +51,14 @@ class Lines:
         lines = list(zip(self.frequency, self.amplitude, strict=True))
         for guess in guesses[: MAX_LINES - len(lines)]:
             line, rest = _fit(covariance, white, guess, NEWTON_STEPS)
-            if _gain(white, rest) > 2 * MARGIN:
+            if _gain(white, rest) > LEAST_GAIN:
                 lines.append(line)
                 white = rest
         kept = []
         for old in lines:
             without = white + covariance.whiten(_wave(time, *old))
             line, white = _fit(covariance, without, old[0], 2)
-            if _gain(without, white) > MARGIN:
+            if _gain(without, white) > LEAST_GAIN:
                 kept.append(line)
             else:
                 white = without
@@ -62,11 +66,11 @@ class Lines:
         return replace(found, in_cells=found.at(time))
 
 
-def find_lines(covariance: Covariance, white: Floats) -> tuple[Floats, Floats]:
+def find_lines(covariance: Covariance, white: Floats, known: Lines) -> tuple[Floats, Floats]:
     """The next batch: frequencies, and the gain in chi-square of each, strongest first."""
     points, used = covariance.points, covariance.used
     frequency, power = periodogram(points.time[used], white[used], points.cadence)
-    threshold = 2 * np.log(power.size) + MARGIN
+    threshold = 2 * np.log(power.size) + (RICH_MARGIN if len(known) >= RICH_LINES else MARGIN)
     peaks = 1 + np.flatnonzero(
         (power[1:-1] > np.maximum(power[2:], power[:-2])) & (power[1:-1] > threshold)
     )

@@ -145,7 +145,7 @@ class Star:
     def line_guesses(self) -> tuple[Floats, Floats]:
         if self.setting.is_white:
             return np.empty(0), np.empty(0)
-        return find_lines(self.quiet, self.quiet.whiten(self.values))
+        return find_lines(self.quiet, self.quiet.whiten(self.values), self.lines)
 
     def view(self, hidden: Mask, width: float) -> tuple[Covariance, Floats]:
         """The covariance and values without these cells alone, merged to this width at most."""

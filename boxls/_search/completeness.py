@@ -6,13 +6,14 @@ import numpy as np
 
 from .._inputs.series import Floats
 from .._noise.events import STRONG_SNR
+from .._noise.kernel import _kalman
 from .._noise.shapes import Transit
 from .._periodogram.box_range import SOLAR_DUTY_CYCLE
 from .._periodogram.grid import GridRequest
 from .._periodogram.periodogram import Periodogram
 from .._runtime.progress import progress
 from .._runtime.warning import collect_warnings
-from .fold import FREEDOM
+from .fold import freedom_of
 from .loop import Findings, find_signals
 from .plan import plan_search
 from .trial import strongest_train
@@ -77,7 +78,11 @@ def from_sums(
                 # Strong dips are kept out of the fit, and so are not absorbed.
                 variance = (np.where(added < STRONG_SNR, added, 0) ** 2).sum(axis=1, keepdims=True)
                 snr = (sums.snr + added) / np.sqrt(1 + absorbed * variance * duration / observed)
-                score = _score(snr, np.sqrt(sums.b)) + FITTING_GAIN + space.bonus(period, duration)
+                score = (
+                    _score(snr, np.sqrt(sums.b), freedom_of(data))
+                    + FITTING_GAIN
+                    + space.bonus(period, duration)
+                )
                 # Off the grid it must be seen as two lone events.
                 is_seen = period <= 1 / space.grid[0] or np.sort(snr)[:, -2] > STRONG_SNR + 1
                 fraction[row] += (score > needed) & is_seen
@@ -86,11 +91,13 @@ def from_sums(
     return fraction
 
 
-def _score(snr: Floats, weight: Floats) -> Floats:
+def _score(snr: Floats, weight: Floats, freedom: float) -> Floats:
     """The kernel's score of a train, for each row of its events' S/N."""
     fitted = weight * np.maximum((snr * weight).sum(axis=1, keepdims=True), 0) / (weight**2).sum()
-    each = np.sort((FREEDOM + 1) * np.log((FREEDOM + snr**2) / (FREEDOM + (snr - fitted) ** 2)))
-    return each[:, :-1].sum(axis=1) + np.maximum(each[:, -2], 0)
+    each = np.sort((freedom + 1) * np.log((freedom + snr**2) / (freedom + (snr - fitted) ** 2)))
+    return each[:, :-1].sum(axis=1) + np.minimum(
+        each[:, -1], np.maximum(each[:, -2], _kalman.LONE_SCORE)
+    )
 
 
 def by_injection(

@@ -18,6 +18,8 @@ ORBITS = (0.2, 3)
 # Unlike spots, the wave repeats to within this share of its scatter. Unlike a pulsation, it is
 # symmetric to within as much, and its minima are the narrower: its skewness is at least this.
 STEADY_SHARE, LEAST_SKEWNESS = 0.15, 0.05
+# One spotted star repeats with every minimum. Two stars are never so alike as this.
+UNEQUAL_SHARE = 0.01
 DUTY_CYCLE = 0.33
 
 
@@ -30,8 +32,10 @@ def contact_binary(gauge: Gauge, star: Star, tail: Tail) -> Signal | None:
     epoch = float(time[lines.at(time).argmax()])
     wave = lines.at(epoch + period * np.linspace(-0.25, 0.25, 101))
     wave -= wave.mean()
+    other = lines.at(epoch + period * np.linspace(0.25, 0.75, 101))
     is_binary = (
-        np.ptp(wave) * gauge.to_relative > LEAST_RANGE
+        (wave - other).std() > UNEQUAL_SHARE * wave.std()
+        and np.ptp(wave) * gauge.to_relative > LEAST_RANGE
         and max(gauge.periods[0], ORBITS[0]) <= period <= min(gauge.periods[1], ORBITS[1])
         and star.values[star.quiet.used].std() < STEADY_SHARE * wave.std()
         and (wave - wave[::-1]).std() / 2 < STEADY_SHARE * wave.std()

@@ -30,8 +30,9 @@ RANGE_IN_SIGMA, LEAST_SIGMA = 5, 0.25
 # The kernel needs bonuses that are not negative.
 BONUS_OFFSET = 60
 
-# Degrees of freedom of the S/N of lone events, which real stars give heavier tails than noise does.
-FREEDOM = 30
+# Degrees of freedom of the S/N of lone events, which real stars give heavier tails than noise does:
+# on a star that varies, and on one that has shown nothing but white noise.
+FREEDOM, WHITE_FREEDOM = 30, 300
 
 # A transit is this much longer than the box that fits it best.
 TRANSIT_PER_BOX = 1.15
@@ -104,7 +105,7 @@ class Space:
         return 2 * np.log(duration**2 / period / self._reference) - surprise
 
     def score(self, data: Matched, period: Any, epoch: Any, duration: Any) -> Floats:
-        evidence = data.trains(period, epoch, duration, freedom=FREEDOM).score
+        evidence = data.trains(period, epoch, duration, freedom=freedom_of(data)).score
         return np.where(evidence > 0, evidence + self.bonus(period, duration), -np.inf)
 
 
@@ -197,6 +198,10 @@ class Fold:
         total = np.append(0, np.cumsum(self._weight))
         gain = (total[last + 1] - total[first]).sum(axis=1) / (exact.sum(axis=1) + 1e-30)
         return np.exp(np.interp(np.log(duration), np.log(lengths[:, 0]), np.log(gain + 1e-30)))
+
+
+def freedom_of(data: Matched) -> float:
+    return FREEDOM if data.covariance.model.parameters.size > 1 else WHITE_FREEDOM
 
 
 def refine(

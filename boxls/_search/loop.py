@@ -12,7 +12,7 @@ from .._noise.star import Star
 from .._runtime.progress import progress
 from .._runtime.warning import collect_warnings, warn
 from .._significance.tail import Tail
-from .._vetting.thresholds import RULES, is_stellar_harmonic
+from .._vetting.thresholds import RULES, dismissal
 from .contact import contact_binary
 from .fold import Fold
 from .lone_events import Lone, alone, lone_events, minimum_period, pair_among, pair_probability
@@ -78,9 +78,7 @@ class _Search:
         self.star = Star.learn(plan.setting)
         self.binary: list[Signal] = []  #: a contact binary, which the lines take out
         self.signals: list[Signal] = []
-        self.dismissed: list[
-            Signal
-        ] = []  #: the star's own harmonics, and what vanished when fitted
+        self.dismissed: list[Signal] = []  #: periodic noise, and what vanished when it was fitted
         self.lone: list[Lone] = []
         self.first: _Judged | None = None  #: the first pass that is shown
 
@@ -113,11 +111,11 @@ class _Search:
             wanted = [self._measured(signal) for signal in wanted]
         wanted = self.binary + wanted
         best = wanted[0] if wanted else self._strongest_peak(first)
-        for harmonic in (each for each in self.dismissed if each.numbers):
-            warn(
-                f"shallow dips every {harmonic.transit.period:.5g} d keep step with the star's own "
-                "variation, so they were taken for part of it"
-            )
+        for signal in self.dismissed:
+            if reason := dismissal(signal.numbers):
+                warn(
+                    f"shallow dips every {signal.transit.period:.5g} d {reason}, so they were taken for noise"
+                )
         self._warn_of_misfit()
         singles = [self._single(event) for event in sorted(self.lone, key=lambda event: -event.snr)]
         coarse, heights = self.gauge.space.coarse, first.trial.heights
@@ -144,7 +142,10 @@ class _Search:
         signal = self._measured(Signal(transit, trial.sign, probability, trial.sde, cells))
         if has_room and _is_enough(self.star, signal.cells):
             self.star = self.star.hiding(signal.cells)
-        if not signal.numbers or is_stellar_harmonic(signal.numbers):
+        # With a loose threshold, the user asks to see what is too weak to be real.
+        if (reason := dismissal(signal.numbers)) or (
+            reason == "" and probability <= RULES["significance"].conditions[0][2]
+        ):
             self.dismissed.append(signal)
             return has_room
         is_new = self._keep(signal)

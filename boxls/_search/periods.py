@@ -34,6 +34,7 @@ UNSEEN_SHARE = 0.05
 PRIOR_EXPONENT = -5 / 3
 # The spacing that was seen is reported, unless it has less probability than this.
 PLAUSIBLE = 0.05
+TRUSTED_SNR = 30
 
 
 @dataclass(frozen=True)
@@ -159,15 +160,19 @@ def _rivals(
     # A simple multiple may keep any of the first few transits.
     epochs = transit.epoch + transit.period * (anchor + np.arange(3)[:, None])
     period = np.array(ratio, float) * transit.period
-    tried = np.maximum(data.trains(period, epochs, transit.duration, transit.profile).snr, 0)
-    tried[1:, [each not in ALIAS_RATIOS for each in ratio]] = 0
-    snr = tried.max(axis=0)
+    tried = data.trains(period, epochs, transit.duration, transit.profile)
+    # At the depth that was seen, so that a transit which is absent counts against its period.
+    depth = tried.depth[0, 0]
+    gain = depth * (2 * tried.a - depth * tried.b)
+    gain[1:, [each not in ALIAS_RATIOS for each in ratio]] = -np.inf
+    best = gain.argmax(axis=0), np.arange(period.size)
+    gain, snr = gain[best], np.maximum(tried.snr[best], 0)
     # The shape is never exact, so the chi-square of a strong signal is trusted only so far.
-    height = snr**2 / 2 / max(1, (snr.max() / 30) ** 2) + PRIOR_EXPONENT * np.log(period)
+    height = gain / 2 / max(1, gain[0] / TRUSTED_SNR**2) + PRIOR_EXPONENT * np.log(period)
     # A rival that is plainly stronger was passed over already, for it takes in unlike dips.
-    height[snr**2 > snr[0] ** 2 + 2 * SWITCH_GAIN] = -np.inf
+    height[gain > gain[0] + 2 * SWITCH_GAIN] = -np.inf
     probability = np.exp(height - height.max())
-    return ratio, epochs[tried.argmax(axis=0), 0], snr, probability / probability.sum()
+    return ratio, epochs[best[0], 0], snr, probability / probability.sum()
 
 
 def _across_the_longest_gap(

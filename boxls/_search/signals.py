@@ -95,7 +95,10 @@ class Gauge:
         epoch = signal.transit.epoch + deeper * period + float(late)
         doubled = replace(signal.transit, period=2 * period, epoch=epoch, delays=None)
         inherited = {name: signal.numbers[name] for name in ALTERNATION if name in signal.numbers}
-        signal = self.at_its_period(star, replace(signal, transit=doubled), others)
+        binary = self.at_its_period(star, replace(signal, transit=doubled), others)
+        if binary.snr < signal.snr / 2:
+            return signal
+        signal = binary
         # The lesser dip may prove to be no more than a planet's occultation.
         return (
             replace(signal, inherited=inherited)
@@ -123,7 +126,7 @@ class Gauge:
         is_quiet = star.quiet.used
         evidence = Evidence(transit, data, rest, sign * cells.value, is_quiet, self.to_relative)
         if not (numbers := measure(evidence)):
-            return replace(signal, transit=transit)
+            return Signal(transit, sign, signal.probability, signal.sde, signal.cells)
         cycle, sums = evidence.events
         return replace(
             signal,

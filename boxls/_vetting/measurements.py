@@ -45,6 +45,8 @@ MIN_POINTS_PER_CYCLE = 20
 TILT_LENGTHS = (1, 5)
 
 SIDEREAL_DAY = 0.99727
+# K2 could fire its thrusters once in so many long cadences, of this many days.
+K2_FIRING, K2_CADENCE = 12, 0.020432
 
 
 @dataclass(frozen=True)
@@ -99,6 +101,7 @@ def measure(evidence: Evidence) -> Numbers:
     if not (transit.depth > 0 and evidence.events[0].size and evidence.snr > 0):
         return {}
     numbers = {
+        "matched_snr": evidence.snr,
         "n_transits": float(evidence.events[0].size),
         "relative_depth": transit.depth * evidence.to_relative,
         "ingress_share": transit.ingress,
@@ -114,6 +117,7 @@ def measure(evidence: Evidence) -> Numbers:
         _shape,
         _waves,
         _stellar_period,
+        _thrusters,
         _daily,
     ):
         numbers |= part(evidence)
@@ -358,6 +362,24 @@ def _stellar_period(evidence: Evidence) -> Numbers:
     return {
         "stellar_period_drift": drift,
         "stellar_amplitude": peak * np.sqrt(2 / time.size) / evidence.transit.depth,
+    }
+
+
+def _thrusters(evidence: Evidence) -> Numbers:
+    """The dips at all the other firings, if the period is a whole number of them."""
+    transit, points = evidence.transit, evidence.rest.covariance.points
+    if abs(points.cadence / K2_CADENCE - 1) > 0.002:
+        return {}
+    count = max(round(transit.period / (K2_FIRING * K2_CADENCE)), 1)
+    drift = abs(transit.period / (count * K2_FIRING * K2_CADENCE) - 1) * np.ptp(points.time)
+    if drift > transit.duration + K2_CADENCE:
+        return {"thruster_snr": 0, "thruster_share": 0}
+    if count == 1:
+        return {"thruster_snr": evidence.snr, "thruster_share": 1}
+    others = evidence.rest.trains(transit.period / count, transit.epoch, transit.duration)
+    return {
+        "thruster_snr": float(others.snr),
+        "thruster_share": float(others.depth) / transit.depth,
     }
 
 

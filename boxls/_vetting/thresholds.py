@@ -64,7 +64,7 @@ RULES: dict[str, Rule] = {
         (
             ("odd_even_sigma", ">", 4),
             ("odd_even_share", ">", 0.02),
-            ("weaker_half_snr", ">", 3),
+            ("weaker_half_snr", ">", 5),
             ("n_dips", ">", 2),
         ),
         "alternate dips differ in depth by {odd_even_share:.0%}, or {odd_even_sigma:.1f} sigma",
@@ -72,7 +72,7 @@ RULES: dict[str, Rule] = {
     ),
     "alternating_times": Rule(
         BINARY,
-        (("odd_even_time_sigma", ">", 4), ("weaker_half_snr", ">", 3), ("n_dips", ">", 3)),
+        (("odd_even_time_sigma", ">", 4), ("weaker_half_snr", ">", 5), ("n_dips", ">", 3)),
         "alternate dips are unevenly spaced by {odd_even_time_sigma:.1f} sigma",
         "they are the two eclipses of an eccentric binary",
     ),
@@ -125,6 +125,12 @@ RULES: dict[str, Rule] = {
         (("duty_cycle", ">", 0.28),),
         "the dip lasts {duty_cycle:.1%} of the period",
         "no orbit outside the star allows that",
+    ),
+    "thrusters": Rule(
+        ARTEFACT,
+        (("thruster_snr", ">", 3.5), ("thruster_share", ">", 0.15)),
+        "dips at the same phase of K2's 5.9 h cycle of thruster firings have an S/N of {thruster_snr:.1f}",
+        "the telescope's roll makes them",
     ),
     "repetition": Rule(
         ARTEFACT,
@@ -212,9 +218,20 @@ TWIN_DEPTH, TWIN_WAVE = 0.01, 0.25
 HARMONIC_AMPLITUDE = 10
 
 
-def is_stellar_harmonic(numbers: Mapping[str, float]) -> bool:
+# A signal with less S/N than this, once it is measured, has vanished.
+LEAST_SNR = 4
+
+
+def dismissal(numbers: Mapping[str, float]) -> str | None:
+    """Why a signal is known to be noise, though periodic; nothing for one that has vanished."""
+    if numbers.get("matched_snr", 0) < LEAST_SNR:
+        return ""
+    if RULES["thrusters"].check(numbers).flagged:
+        return "keep step with K2's thruster firings"
     is_locked = RULES["stellar_period"].check(numbers).flagged
-    return is_locked and numbers["stellar_amplitude"] > HARMONIC_AMPLITUDE
+    if is_locked and numbers["stellar_amplitude"] > HARMONIC_AMPLITUDE:
+        return "keep step with the star's own variation"
+    return None
 
 
 def judge(numbers: Mapping[str, float]) -> tuple[str, dict[str, Check]]:

@@ -28,7 +28,12 @@ def eclipses(period, first, second, phase=0.5, duration=0.12, ingress=0.15):
         (eclipses(3.37, 0.3, 0), 3.37, "great_depth"),
         (eclipses(1.37, 0.01, 0) + 0.002 * np.cos(2 * PHASE), 1.37, "ellipsoidal"),
         (eclipses(1.37, 0.08, 0.08, ingress=1) + 0.03 * np.cos(2 * PHASE), 1.37, "ellipsoidal"),
-        (0.3 * (1 - np.abs(np.sin(2 * np.pi * T / 0.41)) ** 1.3), 0.41, "ellipsoidal"),
+        (
+            0.3 * (1 - np.abs(np.sin(2 * np.pi * T / 0.41)) ** 1.3)
+            + 0.01 * np.cos(2 * np.pi * T / 0.41),
+            0.41,
+            "ellipsoidal",
+        ),
     ],
 )
 def test_a_binary_is_reported_once_at_its_orbital_period(signal, period, reason):
@@ -73,6 +78,20 @@ def test_shallow_dips_that_turn_with_the_star_are_its_own():
     star = 0.03 * (1 + 0.2 * np.sin(T / 4)) * np.cos(PHASE + 1) + rounded(1.37, 0.0009, 1, 0.07)
     with pytest.warns(match=r"dips every 1\.3\d* d keep step"):
         assert search(star).candidates == []
+
+
+def test_dips_at_k2_s_thruster_firings_are_noise():
+    t = 0.020432 * np.arange(1900)
+    firings = 0.0005 * (np.arange(t.size) % 12 < 2) * (1 + 3 * (np.arange(t.size) % 96 < 2))
+    with pytest.warns(match="thruster firings"):
+        (found,) = search(
+            firings + rounded(3.37, 0.0015, 1, 0.13, t), t=t, max_signals=2
+        ).candidates
+    assert found.period == pytest.approx(3.37, rel=2e-3)
+
+
+def test_a_star_with_one_large_spot_is_no_contact_binary():
+    assert search(0.3 * (1 - np.abs(np.sin(2 * np.pi * T / 0.81)) ** 1.7)).candidates == []
 
 
 def test_a_sawtooth_is_an_artefact():
@@ -149,7 +168,9 @@ def test_flux_about_zero_has_no_radius():
 
 def test_every_rule_can_flag_and_is_measured():
     measured = search(dips(3.37, 0.005) + 0.003 * np.sin(5 * T)).best
-    assert [name for name, check in measured.checks.items() if np.isnan(check.value)] == []
+    assert [name for name, check in measured.checks.items() if np.isnan(check.value)] == [
+        "thrusters"
+    ]
     for name, rule in RULES.items():
         past = {
             number: limit + (1 if sign == ">" else -1) for number, sign, limit in rule.conditions

@@ -235,7 +235,7 @@ static PyModuleDef definition = {
 PyMODINIT_FUNC PyInit__kalman(void)
 {
     PyObject *module = PyModule_Create(&definition);
-    if (module && PyModule_AddIntMacro(module, N_NODES))
+    if (module && (PyModule_AddIntMacro(module, N_NODES) || PyModule_AddIntMacro(module, LONE_SCORE)))
         Py_CLEAR(module);
     return module;
 }

@@ -94,6 +94,9 @@ Sums event_sums(const Filter *filter, const Shape *shape, double middle, double 
 ptrdiff_t train_sums(const Filter *filter, const Shape *shape, double period, double epoch,
                      double duration, Sums *events);
 
+/* The most that one event adds to a score, unless another adds as much. */
+#define LONE_SCORE 15
+
 /* Twice the log-likelihood ratio of a train, if the S/N of lone events has Student's
  * distribution with these degrees of freedom. */
 double train_score(const Sums *events, ptrdiff_t count, double freedom);

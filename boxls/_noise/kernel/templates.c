@@ -156,8 +156,8 @@ double train_score(const Sums *events, ptrdiff_t count, double freedom)
             return 0;
         depth = total.a / total.b;
     }
-    /* One event is no period, so the strongest counts for no more than the next. Products stand
-     * in for sums of logarithms, which would take most of the time. */
+    /* One event is no period, so the strongest counts for no more than the next, or than noise
+     * often gives. Products stand in for sums of logarithms, which would take most of the time. */
     double score = 0, product = 1, strongest = 1, second = 1;
     for (ptrdiff_t e = 0; e < count; e++) {
         double ratio = (freedom + misfit(events[e], 0)) / (freedom + misfit(events[e], depth));
@@ -170,5 +170,7 @@ double train_score(const Sums *events, ptrdiff_t count, double freedom)
             product = 1;
         }
     }
-    return fmax((freedom + 1) * (score + log(product * second / strongest)), 0);
+    double top = (freedom + 1) * log(strongest);
+    double counted = fmin(top, fmax((freedom + 1) * log(second), LONE_SCORE));
+    return fmax((freedom + 1) * (score + log(product)) - top + counted, 0);
 }
