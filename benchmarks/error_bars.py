@@ -20,7 +20,9 @@ def misses_in_sigma(noise, snr, seed):
     dy = error_bars(t, rng)
     planet = random_planet(t, dy, snr, (1, 10), rng)
     bls = BoxFitLS(t, 1 - planet.dip + NOISES[noise](t, dy, rng), dy)
-    best = bls.search(minimum_period=0.9 * planet.period, maximum_period=1.1 * planet.period).best
+    best = bls.search(
+        minimum_period=0.9 * planet.period, maximum_period=1.1 * planet.period, exposure=0
+    ).best
     cycles = round((best.transit_time - planet.transit_time) / planet.period)
     planet.transit_time += cycles * planet.period
     return [(getattr(best, f) - getattr(planet, f)) / getattr(best, f"{f}_err") for f in FIELDS]

@@ -44,10 +44,10 @@ def best_times(functions, rounds):
     return best
 
 
-def in_parallel(function, items):
+def in_parallel(function, items, chunk=4):
     """For simulations, which are not timed."""
     with ProcessPoolExecutor(initializer=use_one_thread) as pool:
-        return list(pool.map(function, items, chunksize=4))
+        return list(pool.map(function, items, chunksize=chunk))
 
 
 def geometric_mean(values):

@@ -1,4 +1,4 @@
-"""How often search reports a signal in red noise, which it whitens. About 10 minutes."""
+"""How often search reports a signal in red noise. About 10 minutes."""
 
 import argparse
 from functools import partial

@@ -23,6 +23,9 @@ RUN_TEMPLATES = np.reshape(
     np.meshgrid([0.15, 0.3, 0.45, 0.6, 0.7, 0.8, 0.9], np.linspace(-0.5, 0.5, 9)), (2, -1)
 )
 
+# Gaussian noise makes well under this many flares for each cell.
+CHANCE_FLARES = 3e-4
+
 # The fit stands if the events changed this share of the cells, and the local noise by this share.
 SETTLED_SHARE, SETTLED_NOISE = 0.01, 0.35
 
@@ -98,6 +101,12 @@ class Star:
     @cached_property
     def values(self) -> Floats:
         return self.setting.cells.value - self.lines.in_cells
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it has shown nothing but white, Gaussian noise."""
+        is_white = self.model.parameters.size == 1 and not self.lines
+        return is_white and len(runs(self.flares)[0]) <= 1 + CHANCE_FLARES * self.flares.size
 
     def covariance_without(self, mask: Mask) -> Covariance:
         cells = self.setting.cells

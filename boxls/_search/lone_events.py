@@ -11,7 +11,7 @@ from .._noise.matched_filter import Matched, Sums
 from .._noise.points import Points
 from .._noise.shapes import DECAY, Transit
 from .._noise.star import Star
-from .._significance.tail import Tail
+from .._significance.tail import REAL_SLOPE, Tail
 from .periods import as_transit, seen_transits
 
 # The tail is fitted to this many of the star's other dips, and its Gaussian slope counts for this
@@ -82,14 +82,22 @@ def _other_dips(star: Star, sign: int) -> tuple[Events, list[float]]:
 
 
 def _probability(snr: float, sample: list[float]) -> float:
-    tail = Tail.of_scores(np.array(sample), len(sample), 1, TRUST)
+    tail = Tail.of_scores(np.array(sample), len(sample), 1, REAL_SLOPE._replace(trust=TRUST))
     return float(replace(tail, n_peaks=TAIL_POWER).probability(snr))
 
 
 def pair_probability(star: Star, transit: Transit, sign: int) -> float:
-    """Any two dips fit some period. So a train of two is no rarer than the weaker is alone."""
+    """The least probability that so few transits deserve.
+
+    Any two dips fit some period. So where the noise has dips of its own, a train of two is no
+    rarer than the weaker is alone.
+    """
     sums = seen_transits(star.data.signed(sign), transit)[1]
-    if sums.b.size > 2 or not (sample := _other_dips(star, sign)[1]):
+    if (
+        sums.b.size > 2
+        or (sums.b.size == 2 and star.is_plain)
+        or not (sample := _other_dips(star, sign)[1])
+    ):
         return 0
     return _probability(float(sums.snr.min()), sample) if sums.b.size == 2 else 1
 

@@ -12,6 +12,7 @@ from .._noise.points import median, runs
 from .._noise.shapes import Transit
 from .._noise.star import Star
 from .._significance.copies import Copies, dealt
+from .._significance.tail import GAUSSIAN_SLOPE, REAL_SLOPE
 from .fold import Fold, Space, Trains, refine
 from .lone_events import unlikeness
 from .periods import SETTLING, as_transit, seen_transits
@@ -89,7 +90,9 @@ class Trial:
                 [fold.peaks(data, fold.spectrum(data, frequency)).score for data in each]
             )
 
-        return Copies(search, fold.space.coarse, rng)
+        return Copies(
+            search, fold.space.coarse, rng, GAUSSIAN_SLOPE if self.star.is_plain else REAL_SLOPE
+        )
 
 
 def strongest_train(

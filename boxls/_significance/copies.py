@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .._inputs.series import Floats, Mask
-from .tail import Tail
+from .tail import Slope, Tail
 
 # The copies are dealt from at least this many stretches.
 MIN_STRETCHES = 24
@@ -48,6 +48,7 @@ class Copies:
     search: Callable[[Floats], Floats]
     frequency: Floats
     rng: np.random.Generator
+    slope: Slope
     _scores: list[Floats] = field(default_factory=list)
     _spectra: float = 0  #: how many whole ones the copies amount to
 
@@ -70,7 +71,7 @@ class Copies:
             sample = self._sample()
             made.append(self.search(sample))
             self._spectra += sample.size / self.frequency.size
-        return Tail.of_scores(np.concatenate(made), n_peaks, self._spectra)
+        return Tail.of_scores(np.concatenate(made), n_peaks, self._spectra, self.slope)
 
     def _sample(self) -> Floats:
         size = self.frequency.size

@@ -6,7 +6,7 @@ field. Using maxima of blocks of frequencies follows Süveges (arXiv:1212.0645).
 """
 
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -23,9 +23,17 @@ MIN_PEAKS = 16
 # A height seen once among the data and its eight copies.
 STRAY_PROBABILITY = 1 / 9
 
-# A score is twice a log-likelihood ratio, so in Gaussian noise its tail falls by e for every 2, and
-# a little more slowly for having been maximised. That knowledge counts for this many peaks.
-SCORE_SLOPE, SCORE_TRUST = 2.2, 25
+
+class Slope(NamedTuple):
+    """What is known of a tail's slope beforehand, and for how many peaks that counts."""
+
+    value: float
+    trust: int
+
+
+# A score is twice a log-likelihood ratio, so in Gaussian noise its tail falls by e for every 2. On
+# a star that varies, the model is never quite right: the tail is longer, and less well known.
+GAUSSIAN_SLOPE, REAL_SLOPE = Slope(2.0, 200), Slope(2.2, 25)
 
 
 def block_edges(size: int) -> np.ndarray:
@@ -59,17 +67,15 @@ class Tail:
         return cls(unit, threshold, slope, n_peaks, n_peaks / n_spectra, stray_height)
 
     @classmethod
-    def of_scores(
-        cls, scores: Floats, n_peaks: int, n_spectra: float, trust: int = SCORE_TRUST
-    ) -> Self:
+    def of_scores(cls, scores: Floats, n_peaks: int, n_spectra: float, prior: Slope) -> Self:
         """From the highest of the scores of distinct peaks, whose slope is nearly known."""
         scores = np.sort(scores[np.isfinite(scores)])[::-1]
         n_peaks = min(n_peaks, scores.size - 1)
         if n_peaks < 1:
-            return cls(1, float(scores.max(initial=0)), SCORE_SLOPE, trust, 1)
+            return cls(1, float(scores.max(initial=0)), *prior, 1)
         excess = float((scores[:n_peaks] - scores[n_peaks]).sum())
-        slope = (excess + trust * SCORE_SLOPE) / (n_peaks + trust)
-        return cls(1, float(scores[n_peaks]), slope, n_peaks + trust, n_peaks / n_spectra)
+        slope = (excess + prior.trust * prior.value) / (n_peaks + prior.trust)
+        return cls(1, float(scores[n_peaks]), slope, n_peaks + prior.trust, n_peaks / n_spectra)
 
     def probability(self, height: Floats | float) -> Floats:
         """The chance that a spectrum of noise has a higher peak."""
