@@ -75,11 +75,13 @@ def raw_text(release):
     tls = np.array([timed(after_wotan, *curve.data)[1] for curve in curves[some]])
     write_text(
         "raw_speed",
-        f"On the {len(curves)} raw stretches a search takes {new.mean():.3f} s on average, noise fit "
-        f"and verdict included, and the release takes {old.mean():.3f} s: a ratio of "
-        f"**{old.mean() / new.mean():.2f}**. On the {is_tess.sum()} from TESS the times are "
-        f"{new[is_tess].mean():.3f} and {old[is_tess].mean():.3f} s. On {tls.size} of the stretches, "
-        f"transitleastsquares after wotan takes **{tls.mean() / new[some].mean():.0f}** times as long as boxls.",
+        f"On the {len(curves)} raw stretches a search takes {new.mean():.3f} s on average, "
+        f"noise fit and verdict included, and the release {old.mean():.3f} s: a "
+        f"ratio of **{old.mean() / new.mean():.2f}**. On the {is_tess.sum()} from TESS they take "
+        f"{new[is_tess].mean():.3f} and {old[is_tess].mean():.3f} s. On {tls.size} of the "
+        "stretches, "
+        f"transitleastsquares after wotan takes **{tls.mean() / new[some].mean():.0f}** "
+        "times as long as boxls.",
     )
 
 
@@ -90,8 +92,9 @@ def kepler_text(release):
     write_text(
         "kepler11",
         f"In the 17 raw quarters of Kepler-11, a search for six signals finds periods of "
-        f"{', '.join(f'{period:.4f}' for period in sorted(found))} d. From the files on, it takes "
-        f"{new:.1f} s on two threads. The release, which must detrend first, finds {len(theirs)} in "
+        f"{', '.join(f'{period:.4f}' for period in sorted(found))} d. From the files on, "
+        "it takes "
+        f"{new:.1f} s on two threads. The release, after detrending, finds {len(theirs)} in "
         f"{old:.1f} s: a ratio of **{old / new:.1f}**.",
     )
 

@@ -34,7 +34,7 @@ def dips(period, depth, start=0.9, duration=0.12, t=T):
 
 
 def rounded(period, depth, middle, duration, t=T, ingress=0.15):
-    """Dips with sloping sides and a darkened limb, which last `duration` from contact to contact."""
+    """Dips with sloping sides and a darkened limb, of `duration` from contact to contact."""
     position = np.abs((t - middle + period / 2) % period - period / 2) / (duration / 2)
     inside = np.sqrt(1 - np.minimum(position**2, 1))
     return depth * np.clip((1 - position) / ingress, 0, 1) * (0.65 + 0.35 * inside)

@@ -63,7 +63,8 @@ class Events:
 
     def distinct(self, limit: int) -> Self:
         """The strongest, in order, without those that overlap a stronger one."""
-        left, chosen = np.argsort(-self.snr, kind="stable"), []
+        left = np.argsort(-self.snr, kind="stable")
+        chosen: list[int] = []
         while left.size and len(chosen) < limit:
             chosen.append(top := left[0])
             reach = (self.duration[left] + self.duration[top]) * DIP_REACH
@@ -151,7 +152,10 @@ def set_aside(
     for round_ in range(MAX_ROUNDS):
         covariance = covariance_without(flares | dips)
         points, data = covariance.points, covariance.match(values)
-        found, bright = scan(data, *trials.dips), scan(-data, *trials.flares, DECAY)
+        found, bright = (
+            scan(data, *trials.dips),
+            scan(-data, trials.flares[0], trials.flares[1], DECAY),
+        )
         if round_ == 0:
             trials = Trials(
                 trials.dips[:, np.abs(found.snr) > SUSPECT_SNR],

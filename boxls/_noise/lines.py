@@ -62,7 +62,7 @@ class Lines:
                 kept.append(line)
             else:
                 white = without
-        found = type(self)(*map(tuple, zip(*kept, strict=True)))
+        found = type(self)(tuple(line[0] for line in kept), tuple(line[1] for line in kept))
         return replace(found, in_cells=found.at(time))
 
 

@@ -90,7 +90,10 @@ class Sums:
 
     def grouped(self, group: np.ndarray, count: int) -> Self:
         return type(self)(
-            *(np.bincount(group, each, count) for each in (self.a, self.b, self.score))
+            *(
+                np.bincount(group, each, count).astype(float)
+                for each in (self.a, self.b, self.score)
+            )
         )
 
 

@@ -54,7 +54,7 @@ class Points:
     def steps(self) -> Steps:
         ticks = np.diff(np.rint(self.time / TIME_QUANTUM), prepend=-1e15).astype(np.int64)
         keys, kind = np.unique(2 * ticks + (np.diff(self.piece, prepend=-1) > 0), False, True)
-        return Steps(keys // 2 * TIME_QUANTUM, keys % 2 == 1, kind.astype(np.int32))
+        return Steps((keys // 2).astype(float) * TIME_QUANTUM, keys % 2 == 1, kind.astype(np.int32))
 
     def merged(self, width: float) -> tuple[Self, Indices]:
         """Means over about this length of time, and the index of each point's cell."""

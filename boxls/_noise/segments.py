@@ -64,7 +64,7 @@ def level_segments(curve: LightCurve, left_out: Mask, exposure: Floats) -> Level
         np.where(left_out, LEFT_OUT, (variance / typical).clip(*VARIANCES)),
         exposure,
         np.cumsum(is_break),
-        1.0 * ~left_out,
+        (~left_out).astype(float),
     )
     return Levelled(points, level, extent * typical**0.5)
 

@@ -125,7 +125,10 @@ def draw_light_curve(curve: Curve, ax: Axes | None) -> Axes:
     ax = axes_or_new(ax)
     ax.plot(curve.time, curve.signal, ".", **point_style(curve.time.size))
     for index, inside in enumerate(curve.in_transit):
-        style = point_style(curve.time.size // 3) | {"color": f"C{index}", "zorder": 3}
+        style: dict[str, Any] = point_style(curve.time.size // 3) | {
+            "color": f"C{index}",
+            "zorder": 3,
+        }
         ax.plot(curve.time[inside], curve.signal[inside], ".", **style)
     gaps = np.flatnonzero(curve.is_after_gap)
     broken = (np.insert(each, gaps, np.nan) for each in (curve.time, curve.trend))

@@ -1,6 +1,7 @@
 """The one-page summary of a search."""
 
 import textwrap
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -65,7 +66,7 @@ def summary_page(
 def _write(block: Block, ax: Axes, color: str) -> None:
     ax.set_axis_off()
 
-    def text(line: float, indent: float, words: str, **style: str) -> None:
+    def text(line: float, indent: float, words: str, fontsize: float = 9, **style: Any) -> None:
         ax.annotate(
             as_text(words),
             (0, 1),
@@ -74,10 +75,11 @@ def _write(block: Block, ax: Axes, color: str) -> None:
             "offset points",
             va="top",
             in_layout=False,
-            **{"fontsize": 9} | style,
+            fontsize=fontsize,
+            **style,
         )
 
-    text(0, 0, block.heading, color=color, fontweight="bold", fontsize="large")
+    text(0, 0, block.heading, color=color, fontweight="bold", fontsize=12)
     for line, (name, value) in enumerate(block.values):
         text(1.6 + line, 0, name, color="0.35")
         text(1.6 + line, 72, value)

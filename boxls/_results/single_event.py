@@ -14,7 +14,7 @@ from .viewing import binned_fold
 
 @dataclass(frozen=True, repr=False, eq=False)
 class SingleEvent(Described):
-    """A transit that `BoxFitLS.search` saw once. It is immutable, and fitted as a `Candidate` is."""
+    """A transit that `BoxFitLS.search` saw once. It is immutable, and fitted as candidates are."""
 
     _fit: BoxFit  #: a train whose other transits are far outside the data
     _observed: Observed

@@ -16,7 +16,7 @@ from .._runtime.warning import collect_warnings
 from .fold import freedom_of
 from .loop import Findings, find_signals
 from .plan import plan_search
-from .trial import strongest_train
+from .trial import one_pass
 
 METHODS = ("filter", "injection")
 DEFAULT_TRIALS = {"filter": 64, "injection": 20}
@@ -28,6 +28,8 @@ PERIOD_TOLERANCE = 0.01
 
 # The search fits a train's period, epoch and duration, which gains this much chi-square.
 FITTING_GAIN = 3.0
+# It misses some of the peaks that it should have climbed, as if this share of the S/N were kept.
+KEPT_SNR = 1.0
 # The noise is fitted before the planet is known, and takes this share of its variance for noise:
 # on a star that needs no oscillator, and on one that has some to widen.
 ABSORBED_IF_WHITE, ABSORBED_IF_RED = 0.2, 0.6
@@ -54,7 +56,7 @@ def from_sums(
 ) -> Floats:
     """`depths` are in the unit of the data. Each trial meets the star's own noise at its place."""
     plan, space = findings.plan, findings.plan.gauge.space
-    trial = strongest_train(space, findings.star, plan.signs, plan.gauge.periods)
+    trial = one_pass(space, findings.star, plan.signs)
     needed = float(trial.copies(plan.signs, rng).tail().level(plan.options.threshold)) ** 2
     star, (shortest, longest) = trial.star, plan.gauge.periods
     data, cells = star.tamed.signed(plan.signs[0]), star.setting.cells
@@ -74,7 +76,7 @@ def from_sums(
                 sums = data.each_transit(Transit(period, epoch, duration, 1, 1, 0))[1]
                 if sums.b.size < 2:
                     continue
-                added = depths[:, None] / plan.levelled.scale * np.sqrt(sums.b)
+                added = KEPT_SNR * depths[:, None] / plan.levelled.scale * np.sqrt(sums.b)
                 # Strong dips are kept out of the fit, and so are not absorbed.
                 variance = (np.where(added < STRONG_SNR, added, 0) ** 2).sum(axis=1, keepdims=True)
                 snr = (sums.snr + added) / np.sqrt(1 + absorbed * variance * duration / observed)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 
@@ -139,10 +139,11 @@ class Fold:
 
         each = self._used.size * FOLD_POINT / 20 + float(self._bands[:, 0].max()) * SCAN_BIN
         run_in_chunks(work, frequency.size, FAST_CHUNK, each * frequency.size, stop)
-        score, phase, duty_cycle = matches.T
+        matches[:, 0] -= BONUS_OFFSET
+        score, phase, duty_cycle = cast(Floats, matches.T)  # Single precision saves memory.
         middle = (self._time[0] + self._time[-1]) / 2
         period = 1 / frequency
-        return Trains(period, middle + phase * period, duty_cycle * period, score - BONUS_OFFSET)
+        return Trains(period, middle + phase * period, duty_cycle * period, score)
 
     def peaks(self, data: Matched, spectrum: Trains) -> Trains:
         """The best trains, strongest first, with a transit's shape and exact sums."""

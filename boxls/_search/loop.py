@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._inputs.series import MIN_SIZE, Floats, Mask
-from .._noise.events import scan
 from .._noise.points import spread
 from .._noise.shapes import Transit
 from .._noise.star import Star
@@ -28,7 +27,8 @@ SPARE_PASSES = 8
 HARMONIC_SIGMA, LARGEST_RATIO = 4, 3
 
 # Lone events that scatter this many times more than the model says show that it is wrong.
-MISFIT = 2
+# So many of each duration are tried.
+MISFIT, MISFIT_SAMPLE = 2, 100
 # A train of brightenings is mentioned if it is this improbable.
 BRIGHTENING_PROBABILITY = 1e-6
 
@@ -114,7 +114,8 @@ class _Search:
         for signal in self.dismissed:
             if reason := dismissal(signal.numbers):
                 warn(
-                    f"shallow dips every {signal.transit.period:.5g} d {reason}, so they were taken for noise"
+                    f"shallow dips every {signal.transit.period:.5g} d {reason}, so they were "
+                    "taken for noise"
                 )
         self._warn_of_misfit()
         singles = [self._single(event) for event in sorted(self.lone, key=lambda event: -event.snr)]
@@ -231,17 +232,16 @@ class _Search:
 
     def _warn_of_misfit(self) -> None:
         star = self.star
-        time, data = star.setting.cells.time[star.quiet.used], star.quiet.match(star.values)
-        time = time[:: time.size // 200 + 1]
-        excess = (
-            max(
-                spread(scan(data, time, np.full(time.size, length)).snr)
-                for length in star.setting.durations[:-2:2]
-            )
-            if star.setting.durations.size > 2
-            else 0
+        # Where nothing was learnt, the variation has been set aside as events.
+        covariance = star.covariance_without(star.taken) if star.setting.is_white else star.quiet
+        time = star.setting.cells.time[covariance.used]
+        if time.size < MISFIT_SAMPLE:
+            return
+        durations = star.setting.durations[: max(star.setting.durations.size - 2, 1), None]
+        snr = (
+            covariance.match(star.values).events(time[:: time.size // MISFIT_SAMPLE], durations).snr
         )
-        if excess > MISFIT and time.size > 50:
+        if (excess := max(map(spread, snr))) > MISFIT:
             advice = (
                 "leave noise at 'auto'"
                 if star.setting.is_white

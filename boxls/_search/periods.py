@@ -57,7 +57,8 @@ def settled(space: Space, data: Matched, transit: Transit, periods: tuple[float,
 
 def as_transit(data: Matched, period: float, epoch: float, duration: float) -> Transit:
     sums = data.trains(period, epoch, duration)
-    return Transit(*map(float, (period, epoch, duration, sums.depth, sums.depth_error, 0)))
+    depth, error = float(sums.depth), float(sums.depth_error)
+    return Transit(float(period), float(epoch), float(duration), depth, error, 0)
 
 
 def settle_period(
@@ -109,7 +110,9 @@ def _multiple(data: Matched, transit: Transit, longest: float) -> Transit | None
             and slots.snr[best] > 0
             and (fits_better or (k <= MAX_SLOTS and is_empty.any()))
         ):
-            return replace(transit, period=k * transit.period, epoch=transit.middle(np.array(best)))
+            return replace(
+                transit, period=k * transit.period, epoch=transit.epoch + best * transit.period
+            )
     return None
 
 
@@ -136,7 +139,7 @@ def aliases_of(data: Matched, transit: Transit, periods: tuple[float, float]) ->
     ]
     share = snr / snr[0] if snr[0] else snr
     return Aliases(
-        *(tuple(column[index] for index in kept) for column in (ratio, share, probability))
+        tuple(ratio[index] for index in kept), tuple(share[kept]), tuple(probability[kept])
     )
 
 

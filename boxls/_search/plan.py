@@ -141,7 +141,8 @@ def _stated_exposures(curve: LightCurve, stated: Any) -> Floats:
         raise ValueError("exposure must be from 0 to 1 d; plain numbers are days")
     if (typical := median(days)) > OVERLAP * (step := median(np.diff(curve.time))) > 0:
         warn(
-            f"the exposure ({typical:.3g} d) is longer than the usual step ({step:.3g} d) between times; plain numbers are days"
+            f"the exposure ({typical:.3g} d) is longer than the usual step ({step:.3g} d) "
+            "between times; plain numbers are days"
         )
     return days
 
@@ -178,7 +179,8 @@ def _known_transits(curve: LightCurve, known: Any) -> list[Box]:
             isinstance(entry, tuple | list | np.ndarray) and np.iterable(entry) and len(entry) == 3
         ):
             raise ValueError(
-                f"known must hold candidates, single events or (period, epoch, duration), not {entry!r}"
+                f"known must hold candidates, single events or (period, epoch, duration), "
+                f"not {entry!r}"
             )
         period = positive(units.durations_in(entry[0], "a known period"), "a known period")
         duration = positive(units.durations_in(entry[2], "a known duration"), "a known duration")
@@ -190,8 +192,8 @@ def _known_transits(curve: LightCurve, known: Any) -> list[Box]:
             )
         if not -FURTHEST_EPOCH < epoch < curve.time[-1] + FURTHEST_EPOCH:
             raise ValueError(
-                f"a known epoch is {abs(epoch):,.0f} d from the data, so its zero point must differ "
-                "from that of the times"
+                f"a known epoch is {abs(epoch):,.0f} d from the data, so its zero point must "
+                "differ from that of the times"
             )
         boxes.append(Box(period, epoch, duration, 0, np.inf, 0))
     return boxes

@@ -99,7 +99,7 @@ def strongest_train(
     space: Space, star: Star, signs: tuple[int, ...], periods: tuple[float, float]
 ) -> Trial:
     for _ in range(MAX_LINE_ROUNDS):
-        trial = _strongest(space, star, signs)
+        trial = one_pass(space, star, signs)
         guesses, gains = star.line_guesses
         if not guesses.size:
             return trial
@@ -111,7 +111,7 @@ def strongest_train(
             return trial
         # Faint lines have not bent the rest of the model.
         star = richer.relearnt() if gains.sum() > FAINT_LINES else richer.settled(grow=False)
-    return _strongest(space, star, signs)
+    return one_pass(space, star, signs)
 
 
 def cells_of(star: Star, transit: Transit) -> Mask:
@@ -140,7 +140,7 @@ def claimed_by(star: Star, transit: Transit, sign: int) -> Mask:
     return (cells_of(star, transit) | cells_in(is_inside)) & ~cells_in(is_foreign)
 
 
-def _strongest(space: Space, star: Star, signs: tuple[int, ...]) -> Trial:
+def one_pass(space: Space, star: Star, signs: tuple[int, ...]) -> Trial:
     fold, trials = Fold(space, star.covariance), []
     for sign in signs:
         tamed = star.tamed.signed(sign)
@@ -203,11 +203,12 @@ def _train_of_lines(trial: Trial, guesses: Floats, periods: tuple[float, float])
         for duty_cycle in LINE_DUTY_CYCLES
         for phase in np.arange(0, 1, duty_cycle / 2)
     ]
-    start = np.transpose(tried)
+    period, epoch, duration = np.transpose(tried)
+    start = Trains(period, epoch, duration, space.score(data, period, epoch, duration))
     best = refine(
         space,
         data,
-        Trains(*start, space.score(data, *start)),
+        start,
         (1 / periods[1], 1 / periods[0]),
         SETTLING,
     )

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from .._noise.shapes import NODES, Transit
 from .thresholds import ECCENTRIC_SECONDARY_SIGMA, PLANET_GLOW, PLANET_SHARES, SECONDARY_SIGMA
 from .timing import TIMED_SNR, locate
 
-Numbers = dict[str, float]
+Numbers = dict[str, Any]  # Each is one number, though perhaps still a NumPy scalar.
 
 # Spots and dilution change a real transit's depth by about this share, and its time by this share
 # of the duration.

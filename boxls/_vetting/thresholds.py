@@ -1,4 +1,4 @@
-"""The one table that judges a signal. The docs print it, and `measurements` supplies its numbers."""
+"""The one table that judges a signal. `measurements` supplies its numbers."""
 
 import operator
 from collections.abc import Mapping
@@ -50,7 +50,7 @@ RULES: dict[str, Rule] = {
     "significance": Rule(
         ARTEFACT,
         (("false_alarm_probability", ">", 0.01),),
-        "this star's noise gives so high a peak with a probability of {false_alarm_probability:.2g}",
+        "noise gives so high a peak with a probability of {false_alarm_probability:.2g}",
         "it may be noise",
     ),
     "asymmetry": Rule(
@@ -79,7 +79,8 @@ RULES: dict[str, Rule] = {
     "secondary_depth": Rule(
         BINARY,
         (("secondary_excess", ">", 1), ("secondary_margin", ">", 0.5), ("secondary_lead", ">", 2)),
-        "the second dip has {secondary_share:.1%} of the depth, where a planet could have {planet_share:.0%}",
+        "the second dip has {secondary_share:.1%} of the depth, "
+        "where a planet could have {planet_share:.0%}",
         "the companion shines like a star",
     ),
     # Giant planets of the smallest stars hide a tenth of the light.
@@ -128,8 +129,9 @@ RULES: dict[str, Rule] = {
     ),
     "thrusters": Rule(
         ARTEFACT,
-        (("thruster_snr", ">", 3.5), ("thruster_share", ">", 0.15)),
-        "dips at the same phase of K2's 5.9 h cycle of thruster firings have an S/N of {thruster_snr:.1f}",
+        (("thruster_snr", ">", 3.5), ("thruster_share", ">", 0.1)),
+        "dips at the same phase of K2's 5.9 h cycle of thruster firings "
+        "have an S/N of {thruster_snr:.1f}",
         "the telescope's roll makes them",
     ),
     "repetition": Rule(
@@ -177,7 +179,8 @@ RULES: dict[str, Rule] = {
     "single_event": Rule(
         None,
         (("strongest_share", ">", 0.5), ("strongest_over_even_share", ">", 1.5)),
-        "the strongest of {n_transits:.0f} observed transits supplies {strongest_share:.0%} of the signal",
+        "the strongest of {n_transits:.0f} observed transits "
+        "supplies {strongest_share:.0%} of the signal",
         "it may not repeat at this period",
     ),
     "daily_period": Rule(
@@ -189,7 +192,8 @@ RULES: dict[str, Rule] = {
     "timing": Rule(
         None,
         (("timing_sigma", ">", 4),),
-        "the transit times stray from a straight line by {timing_minutes:.1f} minutes, or {timing_sigma:.1f} sigma",
+        "the transit times stray from a straight line by {timing_minutes:.1f} minutes, "
+        "or {timing_sigma:.1f} sigma",
         "another body may be pulling on this one",
     ),
     "unique_period": Rule(

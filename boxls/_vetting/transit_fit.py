@@ -31,7 +31,6 @@ RESOLVED_INGRESS = 5
 DELTA, MAX_STEPS, SETTLED_GAIN = 1e-3, 25, 0.3
 
 N_WALKERS, N_STEPS, N_DISCARDED = 48, 26, 8
-START_SPREAD = 1.2
 
 
 class _Posterior:
@@ -57,8 +56,8 @@ class _Posterior:
 
     def transit(self, free: Floats) -> Transit:
         period, epoch, duration = map(float, self.ephemeris(free))
-        shape = {"ingress": float(np.exp(free[3])), "rounding": float(free[4])}
-        return replace(self.start, period=period, epoch=epoch, duration=duration, **shape)
+        shaped = replace(self.start, ingress=float(np.exp(free[3])), rounding=float(free[4]))
+        return replace(shaped, period=period, epoch=epoch, duration=duration)
 
     def whitened(self, rows: Floats) -> Floats:
         time, exposure = self._points.time, self._points.exposure
@@ -129,7 +128,7 @@ def _sample(posterior: _Posterior, best: Floats, curvature: Floats, exact: Sums)
     scale = np.sqrt(curvature.diagonal())
     root = np.linalg.cholesky(curvature / np.outer(scale, scale) + 1e-9 * np.eye(5))
     scatter = np.linalg.solve(root.T, rng.normal(size=(5, N_WALKERS))).T / scale
-    state = evaluate(np.clip(best + START_SPREAD * scatter, LOWER, posterior.upper))
+    state = evaluate(np.clip(best + scatter, LOWER, posterior.upper))
     pairs = rng.integers(N_WALKERS, size=(N_STEPS, 2, N_WALKERS))
     lengths = rng.uniform(0.2, 0.9, (N_STEPS, N_WALKERS, 1))
     slack, kept = rng.exponential(size=(N_STEPS, N_WALKERS)), []
@@ -151,7 +150,7 @@ def best_transit(data: Matched, start: Transit) -> Transit:
 
 
 def fit_transit(data: Matched, start: Transit, periods: tuple[float, float]) -> Transit:
-    """Posterior means and standard deviations; the period stays within `periods`."""
+    """Posterior means and errors; the period stays within `periods`."""
     posterior = _Posterior(data, start)
     samples = _sample(posterior, *_best_fit(posterior))
     if not len(samples):
@@ -171,8 +170,8 @@ def fit_transit(data: Matched, start: Transit, periods: tuple[float, float]) -> 
         depth_error=float(np.sqrt(depth.var() + (1 / b).mean())),
         ingress=float(ingress.mean()),
         rounding=float(free[:, 4].mean()),
-        period_error=_rms(period - reported) if np.isfinite(posterior.reach) else np.inf,
-        duration_error=float(np.hypot(duration.std(), contact)),
+        period_error=_one_sigma(period - reported) if np.isfinite(posterior.reach) else np.inf,
+        duration_error=float(np.hypot(_one_sigma(duration - duration.mean()), contact)),
     )
     points = data.covariance.points
     inside = transit.contains(points.time, points.exposure / 2) & data.covariance.used
@@ -182,9 +181,13 @@ def fit_transit(data: Matched, start: Transit, periods: tuple[float, float]) -> 
     skipped = transit.cycle(np.array(first))
     delays = None if start.delays is None else start.delays - [[skipped], [0]]
     return replace(
-        transit, epoch=first, epoch_error=_rms(epoch + skipped * period - first), delays=delays
+        transit,
+        epoch=first,
+        epoch_error=_one_sigma(epoch + skipped * period - first),
+        delays=delays,
     )
 
 
-def _rms(values: Floats) -> float:
-    return float(np.sqrt(np.mean(values**2)))
+def _one_sigma(misses: Floats) -> float:
+    """What 68% of them are within. A weak transit's posterior has tails that inflate a variance."""
+    return float(np.quantile(np.abs(misses), 0.683))
