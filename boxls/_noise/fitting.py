@@ -1,10 +1,13 @@
 """Fit the noise model by maximum likelihood, adding terms while they pay."""
 
+import itertools
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .._inputs.series import Floats, Mask
+from .._runtime.progress import progress
 from .._runtime.warning import warn
 from .fourier import periodogram
 from .kernel import _kalman
@@ -38,10 +41,12 @@ class _Likelihood:
     values: Floats
     variance: Floats
     used: Mask
+    tick: Callable[[], None] = lambda: None  #: called at each evaluation
 
     def forecasts(self, model: Model, parameters: Floats) -> tuple[Floats, Floats]:
         """For each row of parameters, the forecast errors and their variances."""
         steps = self.points.steps
+        self.tick()
         error, variance = np.empty((2, len(parameters), np.count_nonzero(self.used)))
         scales, moves = np.exp(parameters[:, 0]), model.moves(steps, parameters)
         data = self.variance, scales, self.values, self.used
@@ -77,7 +82,14 @@ def fit_model(
     points: Points, values: Floats, variance: Floats, used: Mask, start: Model, grow: bool
 ) -> Model:
     """The best model from `start` on. If one cannot be fitted, a simpler one, with a warning."""
-    likelihood = _Likelihood(points, values, np.where(used, variance, LEFT_OUT), used)
+    variance, done = np.where(used, variance, LEFT_OUT), itertools.count(1)
+    with progress("Learning the noise, trials", 0) as update:
+        return _fitted(
+            _Likelihood(points, values, variance, used, lambda: update(next(done))), start, grow
+        )
+
+
+def _fitted(likelihood: _Likelihood, start: Model, grow: bool) -> Model:
     fit = likelihood.at(start)
     try:
         fit = _climb(likelihood, fit)
@@ -85,7 +97,7 @@ def fit_model(
             fit = richer
     except (NoFitError, np.linalg.LinAlgError):
         if not np.isfinite(fit.log_likelihood):
-            fit = likelihood.at(Model.white(values[used]))
+            fit = likelihood.at(Model.white(likelihood.values[likelihood.used]))
         warn(
             "the fit of the star's noise did not converge, so a simpler model is used; weak "
             "transits may be missed"

@@ -17,6 +17,9 @@ BREAK_GAP = 0.25
 # A point is left out by multiplying its variance by this. The trend there is still computed.
 LEFT_OUT = 1e14
 
+# However short the light curve, it is at least this many cells long.
+MIN_CELLS = 16
+
 # Times are rounded to this, in days, so that even sampling has few kinds of step.
 TIME_QUANTUM = 1e-5
 
@@ -58,7 +61,9 @@ class Points:
 
     def merged(self, width: float) -> tuple[Self, Indices]:
         """Means over about this length of time, and the index of each point's cell."""
-        per_cell = round(width / self.cadence)
+        per_cell = min(
+            round(width / self.cadence), int(np.ptp(self.time) / self.cadence / MIN_CELLS)
+        )
         if per_cell <= 1:
             return self, np.arange(self.size)
         slot = np.floor((self.time / self.cadence + 0.5) / per_cell)

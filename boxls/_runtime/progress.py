@@ -23,6 +23,17 @@ def _is_watched() -> bool:
 
 
 @contextmanager
+def long_job() -> Iterator[None]:
+    """Within this, bars count their quiet time from now, so that a run of short steps shows too."""
+    outer = getattr(_state, "job_start", None)
+    _state.job_start = outer or time.monotonic()
+    try:
+        yield
+    finally:
+        _state.job_start = outer
+
+
+@contextmanager
 def progress(label: str, total: int) -> Iterator[Callable[[int], None]]:
     """Yield a function that takes the amount done, of a `total` that is 0 if unknown.
 
@@ -33,7 +44,7 @@ def progress(label: str, total: int) -> Iterator[Callable[[int], None]]:
         return
 
     start = time.monotonic()
-    next_draw = start + QUIET_SECONDS
+    next_draw = (getattr(_state, "job_start", None) or start) + QUIET_SECONDS
     drawn = 0
 
     def update(done: int) -> None:

@@ -8,7 +8,7 @@ from .._inputs.series import MIN_SIZE, Floats, Mask
 from .._noise.points import spread
 from .._noise.shapes import Transit
 from .._noise.star import Star
-from .._runtime.progress import progress
+from .._runtime.progress import long_job
 from .._runtime.warning import collect_warnings, warn
 from .._significance.tail import Tail
 from .._vetting.thresholds import RULES, dismissal
@@ -59,10 +59,9 @@ class _Judged:
 
 
 def find_signals(plan: Plan) -> Findings:
-    with progress("Searching, passes", 0) as update, collect_warnings() as messages:
+    with long_job(), collect_warnings() as messages:
         search = _Search(plan)
-        for passes in range(plan.options.max_signals + SPARE_PASSES):
-            update(passes)
+        for _ in range(plan.options.max_signals + SPARE_PASSES):
             if not search.advance():
                 break
         findings = search.findings()

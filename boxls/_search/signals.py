@@ -83,14 +83,14 @@ class Gauge:
         if signal.inherited or 2 * period > self.periods[1] or not has_two_eclipses(signal.numbers):
             return signal
         each = signal.transits
-        weight = each.depth_error**-2
+        parity = each.cycle % 2
         deeper = max(
-            (0, 1),
-            key=lambda parity: np.average(
-                each.depth, weights=weight * (each.cycle % 2 == parity) + 1e-300
+            np.unique(parity),
+            key=lambda half: np.average(
+                each.depth[parity == half], weights=each.depth_error[parity == half] ** -2
             ),
         )
-        own = each.cycle % 2 == deeper
+        own = parity == deeper
         late = np.median((each.time - signal.transit.epoch - period * each.cycle)[own])
         epoch = signal.transit.epoch + deeper * period + float(late)
         doubled = replace(signal.transit, period=2 * period, epoch=epoch, delays=None)
@@ -98,13 +98,9 @@ class Gauge:
         binary = self.at_its_period(star, replace(signal, transit=doubled), others)
         if binary.snr < signal.snr / 2:
             return signal
-        signal = binary
         # The lesser dip may prove to be no more than a planet's occultation.
-        return (
-            replace(signal, inherited=inherited)
-            if signal.numbers.get("secondary_excess", 2) > 1
-            else signal
-        )
+        is_occultation = binary.numbers.get("secondary_excess", np.inf) <= 1
+        return binary if is_occultation else replace(binary, inherited=inherited)
 
     def at_its_period(self, star: Star, signal: Signal, others: Mask) -> Signal:
         transit, sign, cells = signal.transit, signal.sign, star.setting.cells

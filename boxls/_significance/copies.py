@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .._inputs.series import Floats, Mask
+from .._runtime.progress import progress
 from .tail import Slope, Tail
 
 # The copies are dealt from at least this many stretches.
@@ -64,13 +65,15 @@ class Copies:
     def tail(self, n_peaks: int = STAGES[-1][0]) -> Tail:
         """From this many of the highest peaks. Copies already made are used again."""
         made = self._scores
-        # A short grid has few peaks in each copy, and needs more copies.
-        while len(made) * PEAKS_PER_COPY < n_peaks or (
-            sum(map(len, made)) <= n_peaks and len(made) < 2 * n_peaks
-        ):
-            sample = self._sample()
-            made.append(self.search(sample))
-            self._spectra += sample.size / self.frequency.size
+        with progress("Calibrating", n_peaks) as update:
+            # A short grid has few peaks in each copy, and needs more copies.
+            while len(made) * PEAKS_PER_COPY < n_peaks or (
+                sum(map(len, made)) <= n_peaks and len(made) < 2 * n_peaks
+            ):
+                sample = self._sample()
+                made.append(self.search(sample))
+                update(min(len(made) * PEAKS_PER_COPY, n_peaks))
+                self._spectra += sample.size / self.frequency.size
         return Tail.of_scores(np.concatenate(made), n_peaks, self._spectra, self.slope)
 
     def _sample(self) -> Floats:

@@ -12,6 +12,7 @@ from .._inputs.series import Floats
 from .._noise.matched_filter import NO_WEIGHT, Matched, Sums
 from .._noise.shapes import TYPICAL_ROUNDING, Transit, profile
 from .._periodogram.best_box import first_observed_epoch
+from .._runtime.progress import progress
 
 # Parameters: the shift of the epoch and the drift at the last transit, in durations; the logs of
 # the stretch and of the ingress; and the rounding. The priors on the last two matter when the data
@@ -132,11 +133,13 @@ def _sample(posterior: _Posterior, best: Floats, curvature: Floats, exact: Sums)
     pairs = rng.integers(N_WALKERS, size=(N_STEPS, 2, N_WALKERS))
     lengths = rng.uniform(0.2, 0.9, (N_STEPS, N_WALKERS, 1))
     slack, kept = rng.exponential(size=(N_STEPS, N_WALKERS)), []
-    for (first, second), length, allowance in zip(pairs, lengths, slack, strict=True):
-        walkers = state[:, :5]
-        trial = evaluate(walkers + (walkers[first] - walkers[second]) * length)
-        state = np.where((trial[:, -1] > state[:, -1] - allowance)[:, None], trial, state)
-        kept.append(state)
+    with progress("Measuring", N_STEPS) as update:
+        for (first, second), length, allowance in zip(pairs, lengths, slack, strict=True):
+            walkers = state[:, :5]
+            trial = evaluate(walkers + (walkers[first] - walkers[second]) * length)
+            state = np.where((trial[:, -1] > state[:, -1] - allowance)[:, None], trial, state)
+            kept.append(state)
+            update(len(kept))
     samples = np.concatenate(kept[N_DISCARDED:])
     return samples[np.isfinite(samples[:, -1]), :-1]
 

@@ -57,6 +57,15 @@ def test_progress_bar(monkeypatch, stream, enabled, is_shown):
     assert "Box search" not in sys.stderr.getvalue()
 
 
+def test_progress_covers_each_step_of_a_search(monkeypatch):
+    monkeypatch.setattr(sys, "stderr", Terminal())
+    monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
+    with boxls.conf.set_temp("n_threads", 2):
+        BoxFitLS(*transit()).search()
+    for step in ("Learning the noise", "Box search", "Calibrating", "Measuring"):
+        assert step in sys.stderr.getvalue()
+
+
 @pytest.mark.parametrize("n_threads", [1, 2])
 def test_ctrl_c_stops_the_kernel_in_mid_chunk(monkeypatch, n_threads):
     run, results = Kernel.run, []
