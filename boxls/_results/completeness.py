@@ -149,7 +149,7 @@ def map_completeness(
     rng = np.random.default_rng(options.seed)
     draws = [completeness.Planets.draw(period, density, count, rng) for period in periods]
     if method == "filter":
-        fraction = completeness.from_sums(findings, draws, depths, rng)
+        fraction = completeness.from_sums(findings, draws, depths, density, rng)
     else:
         fraction = completeness.by_injection(findings, request, draws, depths)
     return Completeness(periods, depths, fraction, units, to_relative, method, count)

@@ -1,13 +1,16 @@
 """The share of planets that a search would report: from the filter's sums, or by trying."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from .._inputs.series import Floats
 from .._noise.events import STRONG_SNR
 from .._noise.kernel import _kalman
+from .._noise.points import Points
 from .._noise.shapes import Transit
+from .._noise.star import Star
 from .._periodogram.box_range import SOLAR_DUTY_CYCLE
 from .._periodogram.grid import GridRequest
 from .._periodogram.periodogram import Periodogram
@@ -15,8 +18,8 @@ from .._runtime.progress import progress
 from .._runtime.warning import collect_warnings
 from .fold import freedom_of
 from .loop import Findings, find_signals
-from .plan import plan_search
-from .trial import one_pass
+from .plan import Plan, plan_search
+from .trial import one_pass, strongest_train
 
 METHODS = ("filter", "injection")
 DEFAULT_TRIALS = {"filter": 64, "injection": 20}
@@ -28,11 +31,13 @@ PERIOD_TOLERANCE = 0.01
 
 # The search fits a train's period, epoch and duration, which gains this much chi-square.
 FITTING_GAIN = 3.0
-# It misses some of the peaks that it should have climbed, as if this share of the S/N were kept.
-KEPT_SNR = 1.0
-# The noise is fitted before the planet is known, and takes this share of its variance for noise:
-# on a star that needs no oscillator, and on one that has some to widen.
-ABSORBED_IF_WHITE, ABSORBED_IF_RED = 0.2, 0.6
+# About the S/N at which a lone dip is significant.
+LONE_SNR = 5.7
+
+# What else a search loses depends on the star. So this many planets, of this many times the score
+# that is needed, are put through its first steps to measure the share of the depth that counts.
+N_PROBES, PROBE_SCORE = 8, 1.25
+KEPT_SHARES = np.linspace(0.6, 1.1, 51)
 
 
 @dataclass(frozen=True)
@@ -50,47 +55,104 @@ class Planets:
         central = min(SOLAR_DUTY_CYCLE * (period / density) ** (1 / 3), period / 3)
         return cls(period, phase * period, central * np.sqrt(1 - (LARGEST_IMPACT * impact) ** 2))
 
+    def transits(self) -> list[Transit]:
+        places = zip(self.epoch, self.duration, strict=True)
+        return [Transit(self.period, epoch, duration, 1, 1, 0) for epoch, duration in places]
+
+
+@dataclass(frozen=True)
+class _Forecast:
+    """The score that a search would give a planet, with the star's own noise at its place."""
+
+    plan: Plan
+    star: Star
+
+    def scores(self, transit: Transit, depths: Floats) -> Floats:
+        """`depths` are in the units of the points."""
+        space, star = self.plan.gauge.space, self.star
+        shortest, longest = self.plan.gauge.periods
+        # Below the grid, it is found at a multiple of its period.
+        period = transit.period * np.ceil(1 / (space.grid[-1] * transit.period))
+        data = star.tamed.signed(self.plan.signs[0])
+        sums = data.each_transit(replace(transit, period=period))[1]
+        if sums.b.size < 2 or not shortest <= transit.period <= longest:
+            return np.full(depths.size, -np.inf)
+        added = depths[:, None] * np.sqrt(sums.b)
+        # The noise is fitted before the planet is known, and takes in all but its strong dips.
+        variance = (np.where(added < STRONG_SNR, added, 0) ** 2).sum(axis=1, keepdims=True)
+        snr = (sums.snr + added) / np.sqrt(1 + variance * transit.duration / self._observed)
+        score = _score(snr, np.sqrt(sums.b), freedom_of(data)) + FITTING_GAIN
+        # Two transits must each be significant alone, unless on the grid of a plain star.
+        is_pair = period > 1 / space.grid[0] or (sums.b.size == 2 and not star.is_plain)
+        is_seen = not is_pair or np.sort(snr)[:, -2] > LONE_SNR
+        return np.where(is_seen, score + space.bonus(period, transit.duration), -np.inf)
+
+    @cached_property
+    def _observed(self) -> float:
+        days = np.count_nonzero(self.star.covariance.used) * self.star.setting.cells.cadence
+        return min(float(days), self.plan.gauge.space.baseline)
+
+    def kept_share(self, needed: float, density: float, rng: np.random.Generator) -> float:
+        space, shares = self.plan.gauge.space, []
+        periods = np.geomspace(1 / space.grid[-1], 1 / space.grid[0], 2 * N_PROBES + 3)[1:-2:2]
+        with progress("Probing", N_PROBES) as update:
+            for done, period in enumerate(periods):
+                (transit,) = Planets.draw(period, density, 1, rng).transits()
+                depths = (
+                    np.geomspace(2, 40, 200)
+                    * self.star.data.trains(period, transit.epoch, transit.duration).depth_error
+                )
+                if (
+                    np.isfinite(depths[0])
+                    and (enough := self.scores(transit, depths) > PROBE_SCORE * needed).any()
+                ):
+                    depth = depths[enough.argmax()]
+                    expected = self.scores(transit, KEPT_SHARES * depth)
+                    shares.append(
+                        KEPT_SHARES[np.abs(expected - self._achieved(transit, depth)).argmin()]
+                    )
+                update(done + 1)
+        return float(np.mean(shares)) if shares else 1.0
+
+    def _achieved(self, transit: Transit, depth: float) -> float:
+        plan, setting = self.plan, self.star.setting
+
+        def dimmed(points: Points) -> Points:
+            return replace(
+                points,
+                value=points.value
+                + plan.signs[0] * depth * transit.shape(points.time, points.exposure),
+            )
+
+        cells = replace(dimmed(setting.cells), count=setting.cells.count * ~self.star.taken)
+        with collect_warnings():
+            star = Star.learn(replace(setting, points=dimmed(setting.points), cells=cells))
+            return strongest_train(plan.gauge.space, star, plan.signs, plan.gauge.periods).score
+
 
 def from_sums(
-    findings: Findings, draws: list[Planets], depths: Floats, rng: np.random.Generator
+    findings: Findings,
+    draws: list[Planets],
+    depths: Floats,
+    density: float,
+    rng: np.random.Generator,
 ) -> Floats:
-    """`depths` are in the unit of the data. Each trial meets the star's own noise at its place."""
-    plan, space = findings.plan, findings.plan.gauge.space
-    trial = one_pass(space, findings.star, plan.signs)
+    """`depths` are in the unit of the data."""
+    plan = findings.plan
+    trial = one_pass(plan.gauge.space, findings.star, plan.signs)
     needed = float(trial.copies(plan.signs, rng).tail().level(plan.options.threshold)) ** 2
-    star, (shortest, longest) = trial.star, plan.gauge.periods
-    data, cells = star.tamed.signed(plan.signs[0]), star.setting.cells
-    absorbed = ABSORBED_IF_RED if len(star.model.oscillators) else ABSORBED_IF_WHITE
-    observed = min(np.count_nonzero(star.covariance.used) * cells.cadence, space.baseline)
-
-    fraction = np.zeros((len(draws), depths.size))
+    forecast = _Forecast(plan, findings.star)
+    depths = depths / plan.levelled.scale * forecast.kept_share(needed, density, rng)
+    fraction = []
     with progress("Completeness", len(draws)) as update:
-        for row, planets in enumerate(draws):
-            # Below the grid, it is found at a multiple of its period.
-            period = planets.period * np.ceil(1 / (space.grid[-1] * planets.period))
-            for epoch, duration in (
-                zip(planets.epoch, planets.duration, strict=True)
-                if shortest <= planets.period <= longest
-                else ()
-            ):
-                sums = data.each_transit(Transit(period, epoch, duration, 1, 1, 0))[1]
-                if sums.b.size < 2:
-                    continue
-                added = KEPT_SNR * depths[:, None] / plan.levelled.scale * np.sqrt(sums.b)
-                # Strong dips are kept out of the fit, and so are not absorbed.
-                variance = (np.where(added < STRONG_SNR, added, 0) ** 2).sum(axis=1, keepdims=True)
-                snr = (sums.snr + added) / np.sqrt(1 + absorbed * variance * duration / observed)
-                score = (
-                    _score(snr, np.sqrt(sums.b), freedom_of(data))
-                    + FITTING_GAIN
-                    + space.bonus(period, duration)
+        for planets in draws:
+            fraction.append(
+                np.mean(
+                    [forecast.scores(each, depths) > needed for each in planets.transits()], axis=0
                 )
-                # Off the grid it must be seen as two lone events.
-                is_seen = period <= 1 / space.grid[0] or np.sort(snr)[:, -2] > STRONG_SNR + 1
-                fraction[row] += (score > needed) & is_seen
-            fraction[row] /= planets.epoch.size
-            update(row + 1)
-    return fraction
+            )
+            update(len(fraction))
+    return np.array(fraction)
 
 
 def _score(snr: Floats, weight: Floats, freedom: float) -> Floats:
@@ -115,10 +177,8 @@ def by_injection(
     total = depths.size * sum(planets.epoch.size for planets in draws)
     with progress("Injecting", total) as update, collect_warnings():
         for row, planets in enumerate(draws):
-            for epoch, duration in zip(planets.epoch, planets.duration, strict=True):
-                shape = Transit(planets.period, epoch, duration, 1, 1, 0).shape(
-                    points.time, points.exposure
-                )
+            for transit in planets.transits():
+                shape = transit.shape(points.time, points.exposure)
                 for column, depth in enumerate(plan.signs[0] * depths):
                     injected = replace(curve, dimness=curve.dimness + depth * shape)
                     periodogram = Periodogram(injected, plan.periodogram.boxes)
