@@ -68,7 +68,7 @@ def build_parser() -> argparse.ArgumentParser:
         metavar="FILE",
         help="FITS, text, VOTable, Parquet or xlsx; @LIST reads a name from each line",
     )
-    add("--demo", action="store_true", help="search a simulated transit and save boxls-demo.png")
+    add("--demo", action="store_true", help="search two simulated transits, and save their figures")
     add("--version", action="version", version=f"boxls {version('boxls')}")
 
     group = parser.add_argument_group("reading (a column is a name, or a number from 0)")

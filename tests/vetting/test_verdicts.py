@@ -3,6 +3,7 @@ from pathlib import Path
 import astropy.units as u
 import numpy as np
 import pytest
+import rules
 from curves import T, dips, flags, rounded, search, spots
 
 from boxls import BoxFitLS
@@ -182,5 +183,5 @@ def test_every_rule_can_flag_and_is_measured():
 
 
 def test_the_docs_print_the_table():
-    page = (Path(__file__).parents[2] / "docs" / "vetting.rst").read_text(encoding="utf-8")
-    assert [name for name in RULES if f"``{name}``" not in page] == []
+    printed = Path(__file__).parents[2] / "docs" / "results" / "rules.inc"
+    assert printed.read_text(encoding="utf-8").strip() == rules.table(), "run benchmarks/rules.py"
