@@ -15,6 +15,8 @@ from .._vetting.plain_snr import plain_snrs
 
 # Above this S/N the transit's shape is too rough to subtract, so the trend is drawn across it.
 EXACT_SHAPE_SNR = 50
+# A contact binary's level is that of its maxima: this share of the points are brighter.
+BRIGHTEST_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -56,10 +58,17 @@ class Observed:
     def signals(self) -> list[Signal]:
         return [*self.findings.signals, *(single.signal for single in self.findings.singles)]
 
+    @property
+    def _has_contact_binary(self) -> bool:
+        """It claims no cells, and all of the variation is its signal."""
+        return any(not signal.cells.any() for signal in self.findings.signals)
+
     @cached_property
     def variation(self) -> Floats:
         """The trend in the units of the points, about each segment's level."""
         star, setting = self.findings.star, self.findings.plan.setting
+        if self._has_contact_binary:
+            return np.full(setting.points.size, np.quantile(setting.points.value, BRIGHTEST_SHARE))
         model, restored = np.zeros(setting.points.size), np.zeros(setting.cells.size, bool)
         for signal in self.signals:
             transit = signal.transit
@@ -70,8 +79,6 @@ class Observed:
             )
             restored |= signal.cells & cells_of(star, transit)
         for signal in self.signals:
-            if not signal.cells.any():  # A contact binary: all of the variation is the signal.
-                return np.zeros(setting.points.size)
             if signal.snr > EXACT_SHAPE_SNR:
                 restored &= ~signal.cells
         return star.trend(model, restored)
@@ -83,6 +90,8 @@ class Observed:
     @cached_property
     def level(self) -> float:
         """Where the star is on average, outside all transits."""
+        if self._has_contact_binary:
+            return float(self.trend.mean())
         plan, star = self.findings.plan, self.findings.star
         quiet = star.quiet.used[plan.setting.cell_of]
         return float(np.average(self.dimness, weights=quiet / plan.setting.points.variance))

@@ -5,15 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._inputs.series import MIN_SIZE, Floats, Mask
-from .._noise.points import spread
 from .._noise.shapes import Transit
 from .._noise.star import Star
 from .._runtime.progress import long_job
 from .._runtime.warning import collect_warnings, warn
 from .._significance.tail import Tail
-from .._vetting.thresholds import RULES, dismissal
+from .._vetting.thresholds import RULES, has_vanished, periodic_noise
+from . import cautions
 from .contact import contact_binary
-from .fold import Fold
 from .lone_events import Lone, alone, lone_events, minimum_period, pair_among, pair_probability
 from .periods import likeliest_period, settle_period
 from .plan import Plan
@@ -25,12 +24,6 @@ SPARE_PASSES = 8
 
 # Periods in a small whole ratio are one signal only if they agree to this many standard errors.
 HARMONIC_SIGMA, LARGEST_RATIO = 4, 3
-
-# Lone events that scatter this many times more than the model says show that it is wrong.
-# So many of each duration are tried.
-MISFIT, MISFIT_SAMPLE = 2, 100
-# A train of brightenings is mentioned if it is this improbable.
-BRIGHTENING_PROBABILITY = 1e-6
 
 
 @dataclass(frozen=True)
@@ -79,7 +72,7 @@ class _Search:
         self.signals: list[Signal] = []
         self.dismissed: list[Signal] = []  #: periodic noise, and what vanished when it was fitted
         self.lone: list[Lone] = []
-        self.first: _Judged | None = None  #: the first pass that is shown
+        self.first: _Judged  #: the pass that is shown: the one that found the first signal, if any
 
     def advance(self) -> bool:
         """Take out one more signal, or the lone events. Returns whether to go on."""
@@ -88,9 +81,9 @@ class _Search:
         probability, tail = copies.judge(trial.score, self.threshold)
         if trial.transit.depth > 0:
             probability = max(probability, pair_probability(trial.star, trial.transit, trial.sign))
-        self.star, self.latest = trial.star, _Judged(trial, probability, tail)
+        self.star = trial.star
         if not (self.signals or self.binary):
-            self.first = self.latest
+            self.first = _Judged(trial, probability, tail)
             binary = contact_binary(self.gauge, self.star, tail) if 1 in self.plan.signs else None
             self.binary = [binary] if binary else []
         if probability <= self.threshold and trial.transit.depth > 0:
@@ -104,19 +97,14 @@ class _Search:
         return self._take_lone(events) and is_first_time and self._wants_more()
 
     def findings(self) -> Findings:
-        first = self.first or self.latest
+        first = self.first
         wanted = self.signals[: self.plan.options.max_signals - len(self.binary)]
         if len(self.signals) > 1 or self.lone:
             wanted = [self._measured(signal) for signal in wanted]
         wanted = self.binary + wanted
         best = wanted[0] if wanted else self._strongest_peak(first)
-        for signal in self.dismissed:
-            if reason := dismissal(signal.numbers):
-                warn(
-                    f"shallow dips every {signal.transit.period:.5g} d {reason}, so they were "
-                    "taken for noise"
-                )
-        self._warn_of_misfit()
+        cautions.of_periodic_noise(self.dismissed)
+        cautions.of_misfit(self.star)
         singles = [self._single(event) for event in sorted(self.lone, key=lambda event: -event.snr)]
         coarse, heights = self.gauge.space.coarse, first.trial.heights
         return Findings(self.plan, self.star, coarse, heights, first.tail, best, wanted, singles)
@@ -126,7 +114,8 @@ class _Search:
 
     def _strongest_peak(self, judged: _Judged) -> Signal:
         trial = judged.trial
-        self._warn_of_brightening(trial, judged.tail)
+        if self.plan.signs == (1,):
+            cautions.of_brightening(self.gauge.space, trial.star, judged.tail)
         # One that passed the threshold and yet is no candidate was dismissed.
         probability = judged.probability if judged.probability > self.threshold else 1.0
         cells = claimed_by(trial.star, trial.transit, trial.sign)
@@ -142,10 +131,7 @@ class _Search:
         signal = self._measured(Signal(transit, trial.sign, probability, trial.sde, cells))
         if has_room and _is_enough(self.star, signal.cells):
             self.star = self.star.hiding(signal.cells)
-        # With a loose threshold, the user asks to see what is too weak to be real.
-        if (reason := dismissal(signal.numbers)) or (
-            reason == "" and probability <= RULES["significance"].conditions[0][2]
-        ):
+        if has_vanished(signal.numbers, probability) or periodic_noise(signal.numbers):
             self.dismissed.append(signal)
             return has_room
         is_new = self._keep(signal)
@@ -214,42 +200,6 @@ class _Search:
         snr = float(data.events(transit.epoch, transit.duration, transit.profile).snr)
         signal = Signal(transit, event.sign, event.probability, np.nan, own, snr)
         return SingleTransit(signal, minimum_period(data, transit))
-
-    def _warn_of_brightening(self, trial: Trial, tail: Tail) -> None:
-        if self.plan.signs != (1,):
-            return
-        star = trial.star
-        covariance = star.with_flares.covariance
-        data = -covariance.match(star.tame(star.flares, star.strong_flares.snr))
-        fold = Fold(self.gauge.space, covariance)
-        score = fold.peaks(data, fold.spectrum(data, self.gauge.space.coarse)).score.max(initial=0)
-        if tail.probability(score**0.5) < BRIGHTENING_PROBABILITY:
-            warn(
-                "a brightening fits far better than a dimming. If y is in magnitudes, pass "
-                "magnitudes=True; if not, the star may flare or have bright outliers"
-            )
-
-    def _warn_of_misfit(self) -> None:
-        star = self.star
-        # Where nothing was learnt, the variation has been set aside as events.
-        covariance = star.covariance_without(star.taken) if star.setting.is_white else star.quiet
-        time = star.setting.cells.time[covariance.used]
-        if time.size < MISFIT_SAMPLE:
-            return
-        durations = star.setting.durations[: max(star.setting.durations.size - 2, 1), None]
-        snr = (
-            covariance.match(star.values).events(time[:: time.size // MISFIT_SAMPLE], durations).snr
-        )
-        if (excess := max(map(spread, snr))) > MISFIT:
-            advice = (
-                "leave noise at 'auto'"
-                if star.setting.is_white
-                else "weak transits may be missed, and errors are too small"
-            )
-            warn(
-                f"variability dominates: over the length of a transit, the light curve scatters "
-                f"{excess:.0f} times as much as the noise model allows; {advice}"
-            )
 
 
 def _is_enough(star: Star, cells: Mask) -> bool:

@@ -44,12 +44,15 @@ class Rule:
         return Check(value, flagged, f"{finding}; {self.doubt}" if flagged else finding)
 
 
+# What the rules share with the functions below.
+SIGNIFICANT, WAVE_SIGMA = 0.01, 5
+
 # The first flagged rule that has a verdict decides. Many follow ideas of LEO-Vetter (Kunimoto et
 # al. 2025). Limits in sigma are set so that under 1% of planets fail each by chance.
 RULES: dict[str, Rule] = {
     "significance": Rule(
         ARTEFACT,
-        (("false_alarm_probability", ">", 0.01),),
+        (("false_alarm_probability", ">", SIGNIFICANT),),
         "noise gives so high a peak with a probability of {false_alarm_probability:.2g}",
         "it may be noise",
     ),
@@ -100,7 +103,7 @@ RULES: dict[str, Rule] = {
     # The heaviest planets in the closest orbits raise tides of a few parts in 10,000.
     "ellipsoidal": Rule(
         BINARY,
-        (("tide", ">", 0.001), ("tide_sigma", ">", 5)),
+        (("tide", ">", 0.001), ("tide_sigma", ">", WAVE_SIGMA)),
         "the light varies by {tide:.2%} in step with the orbit, as tides would make it",
         "the companion is as heavy as a star",
     ),
@@ -226,15 +229,18 @@ HARMONIC_AMPLITUDE = 10
 LEAST_SNR = 4
 
 
-def dismissal(numbers: Mapping[str, float]) -> str | None:
-    """Why a signal is known to be noise, though periodic; nothing for one that has vanished."""
-    if numbers.get("matched_snr", 0) < LEAST_SNR:
-        return ""
+def has_vanished(numbers: Mapping[str, float], probability: float) -> bool:
+    """One that never was significant has not: a loose threshold asks to see such signals."""
+    return probability <= SIGNIFICANT and numbers.get("matched_snr", 0) < LEAST_SNR
+
+
+def periodic_noise(numbers: Mapping[str, float]) -> str | None:
+    """What a signal keeps step with, if that is known to make such dips."""
     if RULES["thrusters"].check(numbers).flagged:
-        return "keep step with K2's thruster firings"
+        return "K2's thruster firings"
     is_locked = RULES["stellar_period"].check(numbers).flagged
     if is_locked and numbers["stellar_amplitude"] > HARMONIC_AMPLITUDE:
-        return "keep step with the star's own variation"
+        return "the star's own variation"
     return None
 
 
@@ -254,8 +260,5 @@ def has_two_eclipses(numbers: Mapping[str, float]) -> bool:
     ):
         return True
     is_deep = numbers.get("relative_depth", 0) > TWIN_DEPTH
-    is_wave = (
-        numbers.get("wave_share", 0) > TWIN_WAVE
-        and numbers["wave_sigma"] > RULES["ellipsoidal"].conditions[1][2]
-    )
+    is_wave = numbers.get("wave_share", 0) > TWIN_WAVE and numbers["wave_sigma"] > WAVE_SIGMA
     return is_deep and is_wave and not RULES["secondary"].check(numbers).flagged
