@@ -9,7 +9,7 @@ from .._inputs.series import Floats, Mask
 from .._noise.events import DIP_REACH, Events, polished, scan
 from .._noise.matched_filter import Matched, Sums
 from .._noise.points import Points
-from .._noise.shapes import DECAY, Transit
+from .._noise.shapes import DECAY, Transit, profile
 from .._noise.star import Star
 from .._significance.tail import REAL_SLOPE, Tail
 from .periods import as_transit, seen_transits
@@ -32,6 +32,8 @@ MIN_CELLS, WITHOUT_BEST_CELL = 2.4, 0.6
 COVERED_SHARE, SHORTEST_FLANK = 0.5, 0.12
 # It leaves no more chi-square than this many sigma, plus this share of its own.
 RAGGED_SIGMA, RAGGED_SHARE = 3, 0.05
+# For that it may also be a V, of these multiples of its length.
+GRAZING, GRAZING_LENGTHS = profile(0.8, 0.5), np.linspace(1, 1.8, 9)
 # It keeps this share if either edge may be a step. Where only edges show, a transit keeps 0.7.
 EACH_EDGE = 0.55
 # Decays are tried at these multiples of its length, and must fit worse by this much.
@@ -168,7 +170,10 @@ def looks_like_a_transit(data: Matched, middle: float, duration: float) -> bool:
         beyond = template - step * (step * template).sum() / ((step**2).sum() + 1e-30)
         if (beyond * data.white).sum() < EACH_EDGE * snr * np.sqrt((beyond**2).sum()):
             return False
-    misfit = (data.white[near] ** 2).sum() - (1 + RAGGED_SHARE) * snr**2 - near.sum()
+    grazing = data.events(middle, duration * GRAZING_LENGTHS, GRAZING).snr.max()
+    misfit = (
+        (data.white[near] ** 2).sum() - (1 + RAGGED_SHARE) * max(snr, grazing) ** 2 - near.sum()
+    )
     if misfit > RAGGED_SIGMA * np.sqrt(2 * near.sum()):
         return False
     edge = middle + duration * np.linspace(-0.7, 0.7, 43)[:, None]

@@ -37,6 +37,8 @@ N_RESTORED = 3
 # Fewer strong dips than this can line up by chance. So they must be alike, and no other transit
 # may be plainly under this share of their depth. More may be a binary's two kinds of eclipse.
 FEW, ABSENT_SHARE = 4, 0.5
+# The unlikeness allowed: three that are evenly spaced have already shown much.
+ALIKE = {2: 1, 3: 4}
 
 # Masks reach this many durations past each contact, for transits that come early or late.
 MASK_PADDING = 0.3
@@ -155,12 +157,24 @@ def one_pass(space: Space, star: Star, signs: tuple[int, ...]) -> Trial:
             best = restored or peak
             data = star.data.signed(sign) if restored else tamed
             transit = as_transit(data, best.period[0], best.epoch[0], best.duration[0])
-            trials.append(
-                Trial(star, fold, spectrum, sign, transit, float(best.score[0]), bool(restored))
+            score = (
+                float(best.score[0])
+                if restored
+                else _own_score(space, star, sign, transit, float(best.score[0]))
             )
+            trials.append(Trial(star, fold, spectrum, sign, transit, score, bool(restored)))
             if restored:
                 break
     return max(trials, key=lambda trial: trial.score)
+
+
+def _own_score(space: Space, star: Star, sign: int, transit: Transit, score: float) -> float:
+    """Without the help of any strong dip that is far too deep to be one of its transits."""
+    foreign = star.dips & cells_of(star, transit)
+    if not (foreign.any() and (foreign := foreign & ~claimed_by(star, transit, sign)).any()):
+        return score
+    data = star.covariance_without(star.flares | foreign).match(star.tamed_values).signed(sign)
+    return float(space.score(data, transit.period, transit.epoch, transit.duration))
 
 
 def _restored(space: Space, star: Star, sign: int, peak: Trains) -> Trains | None:
@@ -170,24 +184,24 @@ def _restored(space: Space, star: Star, sign: int, peak: Trains) -> Trains | Non
     own = dips[
         (np.abs(offset) < (peak.duration + dips.duration) / 3) & (sign * dips.snr > STRONG_SNR)
     ]
-    if len(own) < 2:
+    cycle = np.rint((own.middle - peak.epoch) / peak.period)
+    if np.unique(cycle).size < 2:
         return None
-    transit = as_transit(data, peak.period[0], peak.epoch[0], peak.duration[0])
-    sums = seen_transits(data, transit)[1]
-    is_absent = (np.median(np.abs(own.depth)) * ABSENT_SHARE - sums.depth) * np.sqrt(
-        sums.b
-    ) > FOREIGN_SIGMA
-    if len(own) < sums.b.sum() / sums.b.max(initial=1e-30) / 2 or (
-        len(own) < FEW and is_absent.any()
-    ):
+    # The dips' own times are better than the peak's, which saw them shrunk.
+    period, epoch = np.polyfit(cycle, own.middle, 1, w=np.abs(own.snr))[:, None]
+    start = Trains(period, epoch, np.median(own.duration, keepdims=True), peak.score)
+    best = refine(space, data, start, (space.grid[0], space.grid[-1]), SETTLING)
+    sums = seen_transits(data, as_transit(data, best.period[0], best.epoch[0], best.duration[0]))[1]
+    if best.score[0] <= peak.score[0] or len(own) < sums.b.sum() / sums.b.max(initial=1e-30) / 2:
         return None
     if len(own) < FEW:
         own = polished(data, own)
-        if unlikeness(data, own.middle, own.duration) > 1:
+        lack = (ABSENT_SHARE * np.median(own.depth) - sums.depth) * np.sqrt(sums.b)
+        if (lack > FOREIGN_SIGMA).any() or unlikeness(data, own.middle, own.duration) > ALIKE[
+            len(own)
+        ]:
             return None
-    start = replace(peak, duration=np.median(own.duration, keepdims=True))
-    best = refine(space, data, start, (space.grid[0], space.grid[-1]), SETTLING)
-    return best if best.score[0] > peak.score[0] else None
+    return best
 
 
 def _train_of_lines(trial: Trial, guesses: Floats, periods: tuple[float, float]) -> Trial:

@@ -25,6 +25,14 @@ def test_a_lone_transit():
     assert result.single_event_table()["matched_snr"].tolist() == [event.matched_snr]
 
 
+@pytest.mark.parametrize("period", [13.1, 100])
+def test_few_deep_eclipses_that_graze(period):
+    result = search(spots() + rounded(period, 0.2, 11.2, 0.15, ingress=1))
+    (found,) = result.candidates + result.single_events
+    assert (found.transit_time, found.depth) == pytest.approx((11.2, 0.2), rel=0.1)
+    assert getattr(found, "period", 100) == pytest.approx(period, rel=1e-3)
+
+
 def test_a_gap_can_hide_the_next_transit():
     (event,) = search(LONE, keep=(np.abs(T - 31) > 0.5) & (T > 5)).single_events
     assert event.minimum_period == pytest.approx(30.5 - 17.3, abs=0.25)
