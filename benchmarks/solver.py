@@ -15,7 +15,7 @@ N_EVENTS, DURATION = 100, 0.1
 
 if __name__ == "__main__":
     use_one_thread()
-    t = tess(None)[::5]
+    t = tess(None)[::5].copy()
     y, ones = np.random.default_rng(0).normal(size=t.size), np.ones(t.size)
     points = Points(t, y, ones, 0 * ones, np.zeros(t.size, int), ones)
     model = Model((Level(0), Oscillator(), Oscillator()), np.log([1, *np.ravel(OSCILLATORS)]))
