@@ -2,7 +2,7 @@
 of significant planets  mean of measured / true  within 1 sigma
 ======================  =======================  ===============
 depth                   0.976                    65 of 102 (64%)
-duration                1.066                    67 of 102 (66%)
+duration                1.065                    69 of 102 (68%)
 period                  n/a                      74 of 102 (73%)
-epoch                   n/a                      78 of 102 (76%)
+epoch                   n/a                      76 of 102 (75%)
 ======================  =======================  ===============

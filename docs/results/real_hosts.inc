@@ -17,14 +17,14 @@ GJ_357     3.9307                                  planet-like at 3.9307 d, S/N 
 WASP-19    0.78884                                 planet-like at 0.78885 d, S/N 179.9
 KELT-1     1.2175                                  planet-like at 1.2175 d, S/N 99.6
 Kepler-90  7.0082                                  missed as a period
-Kepler-90  8.7194                                  planet-like at 8.7215 d, S/N 7.5
+Kepler-90  8.7194                                  planet-like at 8.7215 d, S/N 7.6
 Kepler-90  14.449                                  missed as a period
-Kepler-90  59.737                                  planet-like at 59.735 d, S/N 16.0
+Kepler-90  59.737                                  planet-like at 59.735 d, S/N 15.9
 Kepler-90  91.939                                  missed as a period
 Kepler-90  124.91                                  missed as a period
 Kepler-90  210.61                                  missed as a period
 Kepler-90  331.6                                   missed as a period
-Kepler-90  not listed                              planet-like at 183.91 d, S/N 13.4
+Kepler-90  not listed                              planet-like at 183.9 d, S/N 13.3
 Kepler-90  could be 91.939, 124.91, 210.61, 331.6  single event on day 211.9, S/N 124.0, depth 8592 ppm
 Kepler-90  could be 124.91, 210.61, 331.6          single event on day 97.3, S/N 60.8, depth 4271 ppm
 TOI-813    83.891                                  missed as a period
@@ -39,7 +39,7 @@ L_98-59    2.2531                                  planet-like at 2.2531 d, S/N 
 L_98-59    3.6907                                  planet-like at 3.6906 d, S/N 66.4
 L_98-59    7.4507                                  planet-like at 7.4508 d, S/N 34.1
 L_98-59    not listed                              binary at 1.0492 d, S/N 13.9
-TOI-421    5.1967                                  planet-like at 5.1968 d, S/N 12.2
+TOI-421    5.1967                                  planet-like at 5.1969 d, S/N 12.2
 TOI-421    16.068                                  planet-like at 16.069 d, S/N 57.2
 TOI-2015   3.3459                                  planet-like at 3.3463 d, S/N 15.6
 =========  ======================================  ====================================================

@@ -56,7 +56,8 @@ def test_local_processes_give_what_a_search_gives(star_files, store, tmp_path):
     assert_allclose(table["period"][2::2], [2.3, 2.5, 2.7], rtol=1e-3)
     direct = boxls.BoxFitLS(boxls.prepare(boxls.read(star_files[0]))).search().to_table()
     for name in direct.colnames:
-        assert table[name][2] == pytest.approx(getattr(direct[name][0], "value", direct[name][0]))
+        expected = getattr(direct[name][0], "value", direct[name][0])
+        assert table[name][2] == pytest.approx(expected, nan_ok=True)  # Some checks do not apply.
 
 
 def test_resuming_does_only_what_is_missing_or_failed(star_files, store, monkeypatch):
