@@ -9,7 +9,6 @@ from .._periodogram.best_box import Box
 from .._periodogram.box_range import Boxes
 from .._periodogram.methods import Method, signal_residue
 from .._runtime.progress import progress
-from .floor import NoiseFloor
 from .scramble import Scrambler
 from .tail import Tail, block_edges
 
@@ -60,49 +59,33 @@ class Null:
     candidate: Box
     peak: float  #: the candidate's SR in the spectrum
     rng: np.random.Generator
-    flatten: bool = False  #: whether heights are measured against the noise floor
 
     def __post_init__(self) -> None:
         series, box = self.series, self.candidate
         lowest = self.frequency[0]
         self._scrambler = Scrambler(series, float(self.boxes.duty_cycles(lowest)[1] / lowest))
         self._edges = block_edges(self.frequency.size)
-        self._floors: list[NoiseFloor] = []
-        self.floor: NoiseFloor | None = None  #: the mean over the copies so far
 
         shares = repeating_shares(series, box)
         inside, depth = box.shape(series.time), min(shares) * box.depth
-        pilot = self._fit([self._block_maxima(series.minus(depth * inside))])
-        if height := self.height(self.peak, 1 / box.period):
-            excess = max(1 - float(pilot.level(KEPT_PROBABILITY)) / height, 0)
+        pilot = Tail.fit(self._block_maxima(series.minus(depth * inside))[None])
+        if self.peak:
+            excess = max(1 - float(pilot.level(KEPT_PROBABILITY)) / self.peak, 0)
             depth = min(depth, excess * box.depth, key=abs)
         self._noise = series.minus(depth * inside)
-        self._maxima: list[Floats] = []
         # A stray event is noise, and shows what noise can do even if no copy repeats the feat.
         self._stray = STRAY_MARGIN * self.peak if shares[0] < STRAY_SHARE else 0
 
-    def height(self, residue: float, frequency: float) -> float:
-        """A peak's SR as the latest tail measures it."""
-        return residue / float(self.floor.at(frequency)) if self.floor else residue
-
-    def tail(self, n_copies: int = N_COPIES) -> Tail:
-        """Copies already made are used again."""
-        with progress("Calibrating", n_copies) as update:
-            while len(self._maxima) < n_copies:
-                self._maxima.append(self._block_maxima(self._noise))
-                update(len(self._maxima))
-        return self._fit(self._maxima, self.height(self._stray, 1 / self.candidate.period))
+    def tail(self) -> Tail:
+        maxima = []
+        with progress("Calibrating", N_COPIES) as update:
+            for done in range(1, N_COPIES + 1):
+                maxima.append(self._block_maxima(self._noise))
+                update(done)
+        return Tail.fit(np.array(maxima), self._stray)
 
     def _block_maxima(self, noise: Series) -> Floats:
         """Scramble and search one more copy."""
         copy = self._scrambler.scramble(noise, self.rng)
         spectrum = signal_residue(copy, self.boxes, self.frequency, self.method)
-        if self.flatten:
-            self._floors.append(NoiseFloor.of(self.frequency, spectrum, self.boxes))
-            self.floor = NoiseFloor.mean_of(self._floors)
         return np.maximum.reduceat(spectrum, self._edges)
-
-    def _fit(self, maxima: list[Floats], stray_height: float = 0) -> Tail:
-        middles = (self._edges + np.append(self._edges[1:], self.frequency.size)) // 2
-        floor = self.floor.at(self.frequency[middles]) if self.floor else 1
-        return Tail.fit(np.array(maxima) / floor, stray_height)
