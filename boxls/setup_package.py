@@ -5,7 +5,12 @@ from pathlib import Path
 
 from setuptools import Extension
 
-MODULES = ("boxls._periodogram.kernel._native", "boxls._noise.kernel._kalman")
+# With the flags of its own that GCC and Clang need. The filter's vectors are explicit, and more
+# of the compiler's own only add shuffles.
+MODULES = {
+    "boxls._periodogram.kernel._native": [],
+    "boxls._noise.kernel._kalman": ["-fno-tree-slp-vectorize"],
+}
 
 if sys.platform == "win32":
     FLAGS = ["/std:c11", "/O2"]
@@ -16,6 +21,8 @@ else:
         "-fvisibility=hidden",
         # Selections between floats vectorise only if they need not preserve traps.
         "-fno-trapping-math",
+        # Nor do square roots if they must set errno.
+        "-fno-math-errno",
         # Without fused multiply-adds, every instruction set gives the same bits.
         "-ffp-contract=off",
         # Python's own flags include -fwrapv, which hinders the analysis of loop indices.
@@ -31,7 +38,7 @@ def get_extensions() -> list[Extension]:
             name,
             sources=sorted(path.as_posix() for path in folder.glob("*.c")),
             depends=sorted(path.as_posix() for path in folder.glob("*.h")),
-            extra_compile_args=FLAGS,
+            extra_compile_args=FLAGS + (MODULES[name] if sys.platform != "win32" else []),
         )
         for name, folder in folders.items()
     ]

@@ -1,8 +1,10 @@
 """Fit the noise model by maximum likelihood, adding terms while they pay."""
 
 import itertools
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +13,7 @@ from .._runtime.progress import progress
 from .._runtime.warning import warn
 from .fourier import periodogram
 from .kernel import _kalman
+from .matched_filter import Covariance
 from .points import LEFT_OUT, Points
 from .terms import Level, Model, Oscillator, Ramps
 
@@ -25,6 +28,8 @@ MIN_POINTS_PER_PARAMETER = 10
 # Fisher scoring: the step of the derivatives, the longest step, and the gain at which it ends.
 DELTA, LONGEST_STEP, MAX_ITERATIONS = 1e-5, 1.5, 80
 SETTLED_GAIN, SETTLED_GAIN_PER_POINT = 0.4, 2e-4
+# One evaluation shrinks the variances to no less than this share.
+LEAST_SCALE = 1e-3
 
 # First guesses: of an oscillator's quality and of a ramp's time in days.
 GUESSED_QUALITIES, GUESSED_RAMP_TIMES = (0.5, 3.0, 15.0), (0.05, 0.15, 0.45)
@@ -43,28 +48,38 @@ class _Likelihood:
     used: Mask
     tick: Callable[[], None] = lambda: None  #: called at each evaluation
 
-    def forecasts(self, model: Model, parameters: Floats) -> tuple[Floats, Floats]:
-        """For each row of parameters, the forecast errors and their variances."""
-        steps = self.points.steps
+    @cached_property
+    def n_used(self) -> int:
+        return int(np.count_nonzero(self.used))
+
+    def sums(self, model: Model, parameters: Floats, products: Floats) -> Floats:
+        """For each row of parameters, the chi-square and the log of the determinant."""
+        steps, sums = self.points.steps, np.zeros((2, len(parameters)))
         self.tick()
-        error, variance = np.empty((2, len(parameters), np.count_nonzero(self.used)))
         scales, moves = np.exp(parameters[:, 0]), model.moves(steps, parameters)
         data = self.variance, scales, self.values, self.used
-        _kalman.forecast(len(model.terms), moves, steps.kind, *data, error, variance)
-        return error, variance
+        _kalman.likelihoods(len(model.terms), moves, steps.kind, *data, sums, products)
+        return sums
+
+    def slopes(self, model: Model) -> tuple[Floats, Floats]:
+        """The gradient of the log-likelihood, and Fisher's matrix."""
+        size = model.parameters.size
+        products = np.zeros((size + 1, size + 1))
+        sums = self.sums(model, model.parameters + DELTA * np.eye(size + 1, size, -1), products)
+        if not np.isfinite(sums).all():
+            raise NoFitError
+        return products[0, 1:] / DELTA, products[1:, 1:] / DELTA**2
 
     def best_of(self, models: list[Model]) -> "_Fit":
         """They have the same terms. Each is taken at its best overall variance."""
-        error, variance = self.forecasts(models[0], np.array([each.parameters for each in models]))
-        with np.errstate(all="ignore"):
-            scale = np.maximum((error**2 / variance).mean(axis=1), 1e-3)
-            value = -(np.log(variance).sum(axis=1) + error.shape[1] * np.log(scale)) / 2
-        if not np.isfinite(value).any():
-            return _Fit(models[0], error[0], variance[0], -np.inf)
-        top = int(np.where(np.isfinite(value), value, -np.inf).argmax())
-        return _Fit(
-            models[top].scaled(scale[top]), error[top], variance[top] * scale[top], value[top]
-        )
+        sums = self.sums(models[0], np.array([each.parameters for each in models]), np.empty(0))
+        best = models[0], 1.0, -math.inf
+        for model, (chi_square, log_determinant) in zip(models, sums.T.tolist(), strict=True):
+            scale = max(chi_square / self.n_used, LEAST_SCALE)
+            value = -(log_determinant + self.n_used * math.log(scale)) / 2
+            if best[2] < value < math.inf:
+                best = model, scale, value
+        return _Fit(best[0].scaled(best[1]), best[2])
 
     def at(self, model: Model) -> "_Fit":
         return self.best_of([model])
@@ -73,8 +88,6 @@ class _Likelihood:
 @dataclass(frozen=True)
 class _Fit:
     model: Model
-    error: Floats
-    variance: Floats
     log_likelihood: float
 
 
@@ -129,20 +142,11 @@ def _climb(likelihood: _Likelihood, fit: _Fit) -> _Fit:
     if size == 1:
         return fit
     low, high = fit.model.limits(likelihood.points)
-    settled = max(SETTLED_GAIN, SETTLED_GAIN_PER_POINT * fit.error.size)
+    settled = max(SETTLED_GAIN, SETTLED_GAIN_PER_POINT * likelihood.n_used)
     damping = 0.3
     for _ in range(MAX_ITERATIONS):
         now = fit.model.parameters
-        error, variance = likelihood.forecasts(fit.model, now + DELTA * np.eye(size + 1, size, -1))
-        if not (variance > 0).all():
-            raise NoFitError
-        deviation = np.sqrt(variance[0])
-        white = error[0] / deviation
-        moved = (error[1:] - error[0]) / (DELTA * deviation)
-        widened = (variance[1:] / variance[0] - 1) / DELTA
-        # einsum, unlike BLAS, gives the same bits for any number of threads.
-        gradient = np.einsum("in,n", widened, (white**2 - 1) / 2) - np.einsum("in,n", moved, white)
-        fisher = np.einsum("in,jn", moved, moved) + np.einsum("in,jn", widened, widened) / 2
+        gradient, fisher = likelihood.slopes(fit.model)
         free = np.where(gradient > 0, now < high, now > low)
         gradient, fisher = gradient * free, fisher * np.outer(free, free)
         while True:
@@ -168,9 +172,11 @@ def _with_another_term(likelihood: _Likelihood, fit: _Fit) -> _Fit | None:
         added = rival.model.parameters.size - fit.model.parameters.size
         return rival.log_likelihood - fit.log_likelihood - share * PRICE * added
 
-    if fit.error.size < MIN_POINTS_PER_PARAMETER * (fit.model.parameters.size + 3):
+    if likelihood.n_used < MIN_POINTS_PER_PARAMETER * (fit.model.parameters.size + 3):
         return None
-    guesses = [*_instrument_guesses(likelihood, fit), _oscillator_guesses(likelihood, fit)]
+    covariance = Covariance(likelihood.points, fit.model, likelihood.variance, likelihood.used)
+    white = covariance.whiten(likelihood.values)[likelihood.used]
+    guesses = [*_instrument_guesses(covariance, white), _oscillator_guesses(covariance, white)]
     rivals = [likelihood.best_of(models) for models in guesses if models]
     best = max(rivals, key=lambda rival: profit(rival, PROMISE), default=fit)
     if profit(best, PROMISE) <= 0:
@@ -179,13 +185,14 @@ def _with_another_term(likelihood: _Likelihood, fit: _Fit) -> _Fit | None:
     return best if profit(best) > 0 else None
 
 
-def _instrument_guesses(likelihood: _Likelihood, fit: _Fit) -> list[list[Model]]:
+def _instrument_guesses(covariance: Covariance, white: Floats) -> list[list[Model]]:
     """Offsets and ramps, as large as the errors of the forecasts just after the breaks."""
-    model, piece = fit.model, likelihood.points.piece[likelihood.used]
+    model, piece = covariance.model, covariance.points.piece[covariance.used]
     first = np.flatnonzero(np.diff(piece, prepend=-1))
     # The very first forecast knows no level.
     after = np.minimum(np.append(first[1:], 1), piece.size - 1)
-    size = np.log(np.sqrt(np.mean(fit.error[after] ** 2)) + 1e-3)
+    squares = white[after] ** 2 * covariance.forecast_variance[covariance.used][after]
+    size = np.log(np.sqrt(squares.mean()) + 1e-3)
     guesses = []
     level = model.terms[0]
     if isinstance(level, Level) and level.n_parameters == 0 and first.size > 1:
@@ -198,13 +205,12 @@ def _instrument_guesses(likelihood: _Likelihood, fit: _Fit) -> list[list[Model]]
     return guesses
 
 
-def _oscillator_guesses(likelihood: _Likelihood, fit: _Fit) -> list[Model]:
+def _oscillator_guesses(covariance: Covariance, white: Floats) -> list[Model]:
     """For each quality, the oscillator that best explains the spectrum of the forecast errors."""
-    points, model = likelihood.points, fit.model
+    points, model, used = covariance.points, covariance.model, covariance.used
     if len(model.oscillators) == MAX_OSCILLATORS:
         return []
-    white = fit.error / np.sqrt(fit.variance)
-    frequency, power = periodogram(points.time[likelihood.used], white, points.cadence, 1)
+    frequency, power = periodogram(points.time[used], white, points.cadence, 1)
     slowest, fastest = Oscillator().limits(points)[1]
     count = int(np.searchsorted(frequency, fastest / (2 * np.pi)))
     if count < 4:
@@ -213,7 +219,7 @@ def _oscillator_guesses(likelihood: _Likelihood, fit: _Fit) -> list[Model]:
     width = np.diff(edges)
     excess = np.add.reduceat(power[:count], edges[:-1]) / width / 2
     angular = np.pi * (frequency[edges[:-1]] + frequency[edges[1:] - 1])
-    floor = model.white_scale / np.mean(1 / likelihood.variance[likelihood.used]) * points.cadence
+    floor = points.cadence / np.mean(1 / covariance.variance[used])
     present = floor + Oscillator.density(model.oscillators, angular).sum(axis=0)
 
     guesses = []

@@ -1,12 +1,13 @@
 """Sinusoids that last: pulsation modes, and the harmonics of a steady rotation."""
 
+import cmath
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from .._inputs.series import Floats
-from .fourier import FINENESS, periodogram
+from .fourier import FINENESS, periodogram, phase_angle
 from .matched_filter import Covariance
 from .points import median
 
@@ -25,7 +26,8 @@ MIN_CYCLES = 6
 
 # Lines are taken in batches, down to this share of the strongest, between fits of the rest.
 BATCH_SHARE, BATCH_SIZE = 0.1, 24
-NEWTON_STEPS = 3
+# A step changes the phase over the baseline by at most this many radians.
+NEWTON_STEPS, LONGEST_TURN = 3, 2
 
 
 @dataclass(frozen=True)
@@ -47,17 +49,18 @@ class Lines:
     def refitted(self, covariance: Covariance, values: Floats, guesses: Floats) -> Self:
         """With new ones at these frequencies. Each is fitted in turn, and kept if it is needed."""
         time = covariance.points.time
+        lever = (time - time.mean()) / np.ptp(time)
         white = covariance.whiten(values - self.in_cells)
         lines = list(zip(self.frequency, self.amplitude, strict=True))
         for guess in guesses[: MAX_LINES - len(lines)]:
-            line, rest = _fit(covariance, white, guess, NEWTON_STEPS)
+            line, rest = _fit(covariance, white, lever, guess, NEWTON_STEPS)
             if _gain(white, rest) > LEAST_GAIN:
                 lines.append(line)
                 white = rest
         kept = []
         for old in lines:
             without = white + covariance.whiten(_wave(time, *old))
-            line, white = _fit(covariance, without, old[0], 2)
+            line, white = _fit(covariance, without, lever, old[0], 2)
             if _gain(without, white) > LEAST_GAIN:
                 kept.append(line)
             else:
@@ -84,30 +87,31 @@ def find_lines(covariance: Covariance, white: Floats, known: Lines) -> tuple[Flo
 
 
 def _wave(time: Floats, frequency: float, amplitude: complex) -> Floats:
-    return abs(amplitude) * np.cos(2 * np.pi * frequency * time + np.angle(amplitude))
+    angle = phase_angle(frequency * time + cmath.phase(amplitude) / (2 * np.pi))
+    return np.float64(abs(amplitude)) * np.cos(angle)
 
 
 def _gain(before: Floats, after: Floats) -> float:
-    return float((before**2 - after**2).sum())
+    return float(np.einsum("n,n", before - after, before + after))
 
 
 def _fit(
-    covariance: Covariance, white: Floats, frequency: float, n_steps: int
+    covariance: Covariance, white: Floats, lever: Floats, frequency: float, n_steps: int
 ) -> tuple[tuple[float, complex], Floats]:
     """The best line near a frequency, and the whitened data without it."""
     time = covariance.points.time
-    lever = (time - time.mean()) / np.ptp(time)
+    waves = np.empty((4, time.size))
     for step in range(n_steps, 0, -1):
-        angle = 2 * np.pi * frequency * time
-        cosine, sine = np.cos(angle), -np.sin(angle)
-        drifts = [lever * cosine, lever * sine] if step > 1 else []
-        columns = covariance.whiten(np.array([cosine, sine, *drifts]))
+        angle, count = phase_angle(-frequency * time), 4 if step > 1 else 2
+        waves[0], waves[1] = np.cos(angle), np.sin(angle)
+        np.multiply(waves[: count - 2], lever, out=waves[2:count])
+        columns = covariance.whiten(waves[:count])
         normal = np.einsum("in,jn", columns, columns)
-        normal += (1e-9 * normal.trace() + 1e-30) * np.eye(len(columns))
+        normal.flat[:: count + 1] += 1e-9 * normal.trace() + 1e-30
         fitted = np.linalg.solve(normal, np.einsum("in,n", columns, white))
         amplitude = complex(*fitted[:2])
-        if drifts and amplitude:
+        if step > 1 and amplitude:
             # A phase that drifts over the baseline is an error in the frequency.
-            turn = np.clip((complex(*fitted[2:]) / amplitude).imag, -2, 2)
-            frequency += float(turn / (2 * np.pi * np.ptp(time)))
+            turn = min(max((complex(*fitted[2:]) / amplitude).imag, -LONGEST_TURN), LONGEST_TURN)
+            frequency += turn / (2 * np.pi * float(time[-1] - time[0]))
     return (frequency, amplitude), white - np.einsum("i,in", fitted, columns)

@@ -133,9 +133,10 @@ class Matched:
         The score needs the degrees of `freedom` of the tail of lone events.
         """
         covariance, points = self.covariance, self.covariance.points
-        trains = np.empty((*np.broadcast(period, epoch, duration).shape, 3))
-        trains[..., 0], trains[..., 1], trains[..., 2] = period, epoch, duration
-        out = np.empty(trains.shape)
+        # The kernel is quickest if neighbours are alike, so callers vary a train along axis 0.
+        trains = np.empty((*np.broadcast(period, epoch, duration).shape[::-1], 3))
+        columns, out = trains.T, np.empty(trains.shape)
+        columns[0], columns[1], columns[2] = period, epoch, duration
         _kalman.sums(
             *covariance._factors,
             points.time if self.clock is None else self.clock,
@@ -147,4 +148,4 @@ class Matched:
             freedom,
             out,
         )
-        return Sums(out[..., 0], out[..., 1], out[..., 2])
+        return Sums(out.T[0], out.T[1], out.T[2])

@@ -107,7 +107,7 @@ class Model:
     def moves(self, steps: Steps, parameters: Floats) -> Floats:
         level, kinds = self.terms[0], bytes(term.n_parameters for term in self.terms)
         assert isinstance(level, Level)
-        moves = np.empty((len(parameters), steps.length.size, len(kinds), 7))
+        moves = np.empty((len(parameters), steps.length.size, len(kinds), 8))
         _kalman.moves(kinds, level.variance, steps.length, steps.is_break, parameters, moves)
         return moves
 

@@ -44,6 +44,12 @@ PEAK_WIDTH = 12
 N_HIGHEST, N_STRATA = 40, 32
 # Each round of the fine pass: how many peaks go on, and its step as a share of the duration.
 ROUNDS = ((16, 0.18), (8, 0.09))
+# In those steps: the drift of the last transit, the shift of all, and the log of the duration.
+STRIDES = np.array([[1.5], [1], [1.5]])
+# A round tries its start, a stride each way in each, and then a leap of up to half this many.
+STENCIL, LONGEST_LEAP = np.hstack([np.zeros((3, 1)), np.eye(3), -np.eye(3), [[0]] * 3])[..., None], 3
+# A train may grow to this many times the longest box.
+OVERLONG = 2
 
 
 @dataclass(frozen=True)
@@ -58,6 +64,28 @@ class Trains:
 
     def best(self, count: int) -> Self:
         return self[np.argsort(-self.score, kind="stable")[:count]]
+
+
+@dataclass(frozen=True)
+class Prior:
+    """The prior at some periods, as a function of the log of the duration."""
+
+    offset: Floats
+    usual: Floats
+    sigma: Floats
+
+    def __getitem__(self, index: Any) -> Self:
+        return type(self)(self.offset[index], self.usual[index], self.sigma[index])
+
+    def bonus(self, log_duration: Floats) -> Floats:
+        """Twice the log of its mass in one peak, which is as narrow as q^2 P."""
+        surprise = ((log_duration - self.usual) / self.sigma) ** 2
+        # Beyond the range of boxes, as only strong signals go, the prior falls no further.
+        return self.offset + 4 * log_duration - np.minimum(surprise, RANGE_IN_SIGMA**2 / 2)
+
+    def score(self, data: Matched, period: Any, epoch: Any, log_duration: Any) -> Floats:
+        evidence = data.trains(period, epoch, np.exp(log_duration), freedom=freedom_of(data)).score
+        return np.where(evidence > 0, evidence + self.bonus(log_duration), -np.inf)
 
 
 @dataclass(frozen=True)
@@ -93,20 +121,17 @@ class Space:
         """q^2 P of the usual box at the shortest period, whose bonus is then 0."""
         return float(np.prod(self.duty_cycles(self.grid[-1])) / self.grid[-1])
 
-    def bonus(self, period: Any, duration: Any) -> Floats:
-        """Twice the log of the prior's mass in one peak, which is as narrow as q^2 P."""
+    def prior(self, period: Any) -> Prior:
         shortest, longest = self.boxes.duty_cycles(1 / period)
-        usual = np.sqrt(shortest * longest)
+        usual = np.maximum(np.sqrt(shortest * longest) * period, self.exposure)
         sigma = np.maximum(np.log(longest / shortest) / RANGE_IN_SIGMA, LEAST_SIGMA)
-        usual = np.maximum(usual, self.exposure / period)
-        surprise = np.log(duration / period / usual) / sigma
-        # Beyond the range of boxes, as only strong signals go, the prior falls no further.
-        surprise = np.minimum(surprise**2, RANGE_IN_SIGMA**2 / 2)
-        return 2 * np.log(duration**2 / period / self._reference) - surprise
+        return Prior(-2 * np.log(period * self._reference), np.log(usual), sigma)
+
+    def bonus(self, period: Any, duration: Any) -> Floats:
+        return self.prior(period).bonus(np.log(duration))
 
     def score(self, data: Matched, period: Any, epoch: Any, duration: Any) -> Floats:
-        evidence = data.trains(period, epoch, duration, freedom=freedom_of(data)).score
-        return np.where(evidence > 0, evidence + self.bonus(period, duration), -np.inf)
+        return self.prior(period).score(data, period, epoch, np.log(duration))
 
 
 class Fold:
@@ -213,30 +238,33 @@ def refine(
     rounds: tuple[tuple[int, float], ...] = ROUNDS,
 ) -> Trains:
     """Climb in epoch, period and duration at once, from a parabola along each."""
-    stencil = np.vstack([np.zeros(3), np.eye(3), -np.eye(3)])[:, None]
-    middle = space.baseline / 2
+    trains, middle = trains.best(rounds[0][0]), space.baseline / 2
+    period, score, prior = trains.period, trains.score, space.prior(trains.period)
+    epoch = trains.epoch + np.rint((middle - trains.epoch) / period) * period
+    longest = np.minimum(OVERLONG * space.duty_cycles(1 / period)[1], 0.5) * period
+    # The last two rows stay as they are.
+    lever = np.minimum(period / middle, 1)
+    here = np.array([period, epoch, np.log(trains.duration), np.log(longest), lever])
 
-    def moved(start: Trains, move: Floats) -> Trains:
-        shift, drift, stretch = np.moveaxis(move, -1, 0)
-        epoch = start.epoch + np.rint((middle - start.epoch) / start.period) * start.period
-        period = start.period + 1.5 * drift * start.duration * np.minimum(start.period / middle, 1)
-        period = period.clip(1 / band[1], 1 / band[0])
-        longest = np.minimum(2 * space.duty_cycles(1 / period)[1], 0.5) * period
-        duration = np.minimum(start.duration * np.exp(1.5 * stretch), longest)
-        epoch = epoch + shift * start.duration
-        return Trains(period, epoch, duration, space.score(data, period, epoch, duration))
+    def scored(place: Floats) -> Floats:
+        place[0] = np.minimum(np.maximum(place[0], 1 / band[1]), 1 / band[0])
+        place[2] = np.minimum(place[2], here[3])
+        return prior.score(data, *place)
 
     for count, step in rounds:
-        trains = trains.best(count)
-        tried = moved(trains, step * stencil)
-        here, up, down = np.split(np.maximum(tried.score, -BONUS_OFFSET), [1, 4])
-        bend = np.maximum(2 * here - up - down, np.abs(up - down) / 3 + 1e-9)
-        leap = moved(trains, step * ((up - down) / (2 * bend)).T)
-        every = Trains(
-            *(
-                np.vstack(pair)
-                for pair in zip(vars(tried).values(), vars(leap).values(), strict=True)
-            )
-        )
-        trains = every[every.score.argmax(axis=0), np.arange(trains.score.size)]
-    return trains.best(trains.score.size)
+        if count < score.size:
+            kept = np.argsort(-score, kind="stable")[:count]
+            here, prior = here[:, kept], prior[kept]
+        duration = np.exp(here[2])
+        unit = step * STRIDES * np.array([duration * here[4], duration, duration**0])
+        places = here[:3, None] + STENCIL * unit[:, None]
+        scores = np.empty(places.shape[1:])
+        scores[:-1] = scored(places[:, :-1])
+        floored = np.maximum(scores[:-1], -BONUS_OFFSET)
+        up, down = floored[1:4], floored[4:]
+        bend = np.maximum(2 * floored[0] - up - down, np.abs(up - down) / LONGEST_LEAP + 1e-9)
+        places[:, -1] += unit * (up - down) / (2 * bend)
+        scores[-1] = scored(places[:, -1])
+        best, each = scores.argmax(axis=0), np.arange(duration.size)
+        here[:3], score = places[:, best, each], scores[best, each]
+    return Trains(here[0], here[1], np.exp(here[2]), score).best(score.size)

@@ -19,7 +19,7 @@ PEAKS_PER_COPY = 6
 
 # After so many peaks, the answer is plain if it is further than this factor below the threshold,
 # or this factor above it. The last stage always ends.
-STAGES = ((6, 1e5, 90), (24, 100, 10), (144, 1, 1))
+STAGES = ((6, 1e5, 90), (24, 100, 10), (60, 10, 3), (144, 1, 1))
 
 
 def dealt(white: Floats, used: Mask, stretch: int, rng: np.random.Generator) -> Floats:

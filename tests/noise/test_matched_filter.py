@@ -1,5 +1,7 @@
 """The compiled filter against dense linear algebra."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -16,31 +18,38 @@ WHITE, LEVEL, OFFSET, RAMP = 0.8, 50.0, 1.5, (2.0, 0.2)
 OSCILLATORS = [(3.0, 9.0, 12.0), (1.0, 30.0, 0.5), (2.0, 4.0, 0.1)]
 
 
-def dense_covariance(points, n_terms):
+def dense_covariance(points, model):
     time, same_piece = points.time, points.piece == points.piece[:, None]
-    lag = np.abs(time - time[:, None])
-    parts = [np.diag(WHITE * points.variance) + LEVEL + OFFSET**2 * same_piece]
-    ramp = RAMP[0] * np.exp(-(time - time[np.searchsorted(points.piece, points.piece)]) / RAMP[1])
-    parts.append(np.outer(ramp, ramp) * same_piece)
-    for amplitude, frequency, quality in OSCILLATORS:
-        damping, root = frequency / (2 * quality), frequency * np.sqrt(1 - 0.25 / quality**2 + 0j)
-        ringing = np.cos(root * lag) + damping * lag * np.sinc(root * lag / np.pi)
-        parts.append(amplitude**2 * np.exp(-damping * lag) * ringing.real)
-    return sum(parts[:n_terms])
+    lag, matrix = np.abs(time - time[:, None]), np.diag(model.white_scale * points.variance)
+    for term, at in model.slices():
+        values = np.exp(model.parameters[at])
+        if isinstance(term, Level):
+            matrix += term.variance + (values**2).sum() * same_piece
+        elif isinstance(term, Ramps):
+            since = time - time[np.searchsorted(points.piece, points.piece)]
+            ramp = values[0] * np.exp(-since / values[1])
+            matrix += np.outer(ramp, ramp) * same_piece
+        else:
+            amplitude, frequency, quality = values
+            damping = frequency / (2 * quality)
+            root = frequency * np.sqrt(1 - 0.25 / quality**2 + 0j)
+            ringing = np.cos(root * lag) + damping * lag * np.sinc(root * lag / np.pi)
+            matrix += amplitude**2 * np.exp(-damping * lag) * ringing.real
+    return matrix
 
 
-@pytest.fixture(params=range(1, 6))
+@pytest.fixture(params=[(n_terms, n_offsets) for n_terms in range(1, 6) for n_offsets in (0, 1)])
 def case(request):
-    n_terms, rng = request.param, np.random.default_rng(request.param)
+    n_terms, n_offsets = request.param
+    rng = np.random.default_rng(n_terms)
     time = np.sort(rng.integers(0, 4, 150) + 0.6 * rng.random(150)).round(2)  # Some repeat.
     piece = np.cumsum(np.diff(time, prepend=time[0]) > BREAK_GAP)
     variance, exposure = rng.uniform(0.5, 2, 150), rng.uniform(0, 0.03, 150)
     points = Points(time, rng.normal(size=150), variance, exposure, piece, np.ones(150))
-    terms = (Level(LEVEL, 1), Ramps(), *[Oscillator()] * 3)[:n_terms]
-    values = [[WHITE, OFFSET], RAMP, *OSCILLATORS][:n_terms]
+    terms = (Level(LEVEL, n_offsets), Ramps(), *[Oscillator()] * 3)[:n_terms]
+    values = [[WHITE, OFFSET][: 1 + n_offsets], RAMP, *OSCILLATORS][:n_terms]
     model, used = Model(terms, np.log(np.concatenate(values))), rng.random(150) > 0.15
-    dense = dense_covariance(points, n_terms)
-    return Covariance(points, model, variance, used), dense
+    return Covariance(points, model, variance, used), dense_covariance(points, model)
 
 
 def inverse(covariance, dense):
@@ -58,20 +67,55 @@ def test_solving(case):
     assert_allclose(values - covariance.unexplained(values), own @ expected @ values, atol=1e-6)
 
 
+def dense_sums(points, model, used):
+    matrix = dense_covariance(points, model)[np.ix_(used, used)]
+    values = points.value[used]
+    return values @ np.linalg.solve(matrix, values), np.linalg.slogdet(matrix)[1]
+
+
+def likelihood_of(covariance):
+    points = covariance.points
+    return _Likelihood(points, points.value, covariance.variance / WHITE, covariance.used)
+
+
 def test_the_likelihood_in_every_lane(case):
-    covariance, dense = case
+    covariance = case[0]
+    models = [covariance.model.scaled(factor) for factor in range(1, 7)]
+    rows = np.array([model.parameters for model in models])
+    sums = likelihood_of(covariance).sums(models[0], rows, np.empty(0))
+    expected = [dense_sums(covariance.points, model, covariance.used) for model in models]
+    assert_allclose(sums.T, expected, rtol=1e-7)
+
+
+def test_the_gradient_and_fishers_matrix(case):
+    covariance = case[0]
     points, model, used = covariance.points, covariance.model, covariance.used
-    likelihood = _Likelihood(points, points.value, covariance.variance / WHITE, used)
-    factors = np.arange(1, 7)
-    error, variance = likelihood.forecasts(
-        model, np.array([model.scaled(f).parameters for f in factors])
-    )
-    for factor, each_error, each_variance in zip(factors, error, variance, strict=True):
-        root = np.linalg.cholesky((factor * (dense - LEVEL) + LEVEL)[np.ix_(used, used)])
-        assert_allclose(each_variance, root.diagonal() ** 2, rtol=1e-6)
-        assert_allclose(
-            each_error, np.linalg.solve(root, points.value[used]) * root.diagonal(), atol=1e-6
-        )
+
+    def forecasts(step):
+        moved = replace(model, parameters=model.parameters + step)
+        root = np.linalg.cholesky(dense_covariance(points, moved)[np.ix_(used, used)])
+        return np.linalg.solve(root, points.value[used]) * root.diagonal(), root.diagonal() ** 2
+
+    steps = 1e-4 * np.eye(model.parameters.size)
+    slopes = np.array([np.subtract(forecasts(step), forecasts(-step)) / 2e-4 for step in steps])
+    error, variance = forecasts(0)
+    moved, widened = slopes[:, 0] / variance**0.5, slopes[:, 1] / variance
+    gradient, fisher = likelihood_of(covariance).slopes(model)
+    expected = widened @ (error**2 / variance - 1) / 2 - moved @ (error / variance**0.5)
+    assert_allclose(gradient, expected, atol=0.01)
+    assert_allclose(fisher, moved @ moved.T + widened @ widened.T / 2, atol=0.01)
+
+
+def test_neighbours_in_a_list_change_no_bit(case):
+    data = case[0].match(case[0].points.value)
+    rng = np.random.default_rng(0)
+    period = np.repeat([0, 0.83, 0.83, 1.7], 7) * rng.uniform(0.99, 1.01, 28)
+    epoch = 1.3 + rng.normal(0, 0.05, 28) + period * rng.integers(-2, 3, 28)
+    trains = np.array([period, epoch, rng.uniform(0.02, 0.3, 28)])
+    together = data.trains(*trains, freedom=30)
+    for index, train in enumerate(trains.T):
+        assert data.trains(*train, freedom=30) == together[index]
+    assert together.b.all()
 
 
 def test_the_sums_of_events_and_trains(case):

@@ -17,7 +17,7 @@ def moves(
     /,
 ) -> None: ...
 def profiles(pairs: _Floats, out: _Floats, /) -> None: ...
-def forecast(
+def likelihoods(
     n_terms: int,
     moves: _Floats,
     step_to: _Steps,
@@ -25,8 +25,8 @@ def forecast(
     scales: _Floats,
     values: _Floats,
     is_used: NDArray[np.bool_],
-    error: _Floats,
-    error_variance: _Floats,
+    sums: _Floats,
+    products: _Floats,
     /,
 ) -> None: ...
 def factor(

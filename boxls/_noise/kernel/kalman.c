@@ -1,96 +1,128 @@
 /* The Kalman filter, and the backward recursion of de Jong (1989). */
 #include <math.h>
 
-#include "noise.h"
+#include "blocks.h"
 
-typedef double Real;
-typedef Move RealMove;
-#include "covariance.h"
+typedef struct {
+    Model model;
+    const double *variance;
+    double *rows;
+} Factoring;
 
-static inline Move transposed(Move move)
+SPECIALISED void write_pair(double *to, Quad pair)
 {
-    return (Move){move.a00, move.a10, move.a01, move.a11, 0, 0, 0};
+    to[0] = LANE(pair, 0), to[1] = LANE(pair, 1);
 }
 
-SPECIALISED void factor_with(const Model *model, const double *variance, double *rows, int n_terms)
+SPECIALISED void factor_with(const Factoring *job, int n_terms)
 {
-    const int n_states = 2 * n_terms;
-    Matrix covariance = {{0}}, information = {{0}};
-    for (ptrdiff_t n = 0; n < model->size; n++) {
-        double *row = rows + n * ROW_SIZE(n_terms);
-        const Move *moves = moves_to(model, n, n_terms);
+    const Model model = job->model;
+    const Quad first = QUAD(1, 0, 1, 0);
+    Matrix covariance = {0}, information = {0};
+    Quad gain[MAX_TERMS], pulled[MAX_TERMS], back[MAX_TERMS];
+    for (ptrdiff_t n = 0; n < model.size; n++) {
+        double *row = job->rows + n * ROW_SIZE(n_terms), white = job->variance[n];
+        double total = observe(moves_to(&model, n, n_terms), covariance, white, gain, n_terms);
         /* Round-off must not take the forecast's variance below the white part. */
-        double total = observe(moves, covariance, variance[n], row + 1, n_terms);
-        row[0] = 1 / sqrt(total > variance[n] ? total : variance[n]);
-    }
-    for (ptrdiff_t n = model->size - 1; n >= 0; n--) {
-        double *row = rows + n * ROW_SIZE(n_terms), *gain = row + 1, *coupling = row + n_states + 2;
-        double pulled[MAX_STATES], diagonal = row[0] * row[0];
-        for (int i = 0; i < n_states; i++) {
-            pulled[i] = 0;
-            for (int j = 0; j < n_states; j++)
-                pulled[i] += element(information, i, j) * gain[j];
-            diagonal += gain[i] * pulled[i];
-        }
-        row[n_states + 1] = diagonal;
-        for (int i = 0; i < n_states; i++)
-            coupling[i] = (i % 2 ? 0 : diagonal) - pulled[i];
-        for (int i = 0; i < n_states; i++)
-            for (int j = i & ~1; j < n_states; j++)
-                information[i][j] += (j % 2 ? 0 : coupling[i]) - (i % 2 ? 0 : pulled[j]);
-        Move back[MAX_TERMS];
+        row[0] = 1 / sqrt(total > white ? total : white);
+        UNROLLED
         for (int t = 0; t < n_terms; t++)
-            back[t] = transposed(moves_to(model, n, n_terms)[t]);
+            write_pair(row + GAIN + 2 * t, gain[t]);
+    }
+    for (ptrdiff_t n = model.size - 1; n >= 0; n--) {
+        double *row = job->rows + n * ROW_SIZE(n_terms);
+        UNROLLED
+        for (int t = 0; t < n_terms; t++) {
+            const double *pair = row + GAIN + 2 * t;
+            gain[t] = QUAD(pair[0], pair[1], pair[0], pair[1]);
+            back[t] = transposed(read_quad(moves_to(&model, n, n_terms)[t].a));
+        }
+        multiply(information, gain, pulled, n_terms);
+        Quad sum = times(gain[0], pulled[0]);
+        UNROLLED
+        for (int t = 1; t < n_terms; t++)
+            sum = plus(sum, times(gain[t], pulled[t]));
+        const Quad diagonal = plus(all(row[0] * row[0]), plus(sum, PICK(sum, 1, 0, 3, 2)));
+        row[DIAGONAL(n_terms)] = LANE(diagonal, 0);
+        UNROLLED
+        for (int s = 0; s < n_terms; s++) {
+            const Quad coupling = minus(times(first, diagonal), pulled[s]);
+            write_pair(row + COUPLING(n_terms) + 2 * s, coupling);
+            UNROLLED
+            for (int t = s; t < n_terms; t++)
+                information[s][t] = plus(information[s][t],
+                                         minus(outer(coupling, first), outer(first, pulled[t])));
+        }
         propagate(back, information, n_terms);
     }
 }
 
-SPECIALISED void whiten_with(const Model *model, const double *rows, const double *values,
-                             double *white, int n_terms)
-{
-    double state[MAX_STATES] = {0};
-    for (ptrdiff_t n = 0; n < model->size; n++) {
-        const double *row = rows + n * ROW_SIZE(n_terms);
-        double miss = values[n] - advance(moves_to(model, n, n_terms), state, n_terms);
-        white[n] = miss * row[0];
-        for (int i = 0; i < 2 * n_terms; i++)
-            state[i] += row[1 + i] * miss;
-    }
-}
-
-SPECIALISED void weigh_with(const Model *model, const double *rows, const double *white,
-                            double *solved, int n_terms)
-{
-    double pull[MAX_STATES] = {0};
-    for (ptrdiff_t n = model->size - 1; n >= 0; n--) {
-        const double *row = rows + n * ROW_SIZE(n_terms);
-        double value = white[n] * row[0];
-        for (int i = 0; i < 2 * n_terms; i++)
-            value -= row[1 + i] * pull[i];
-        solved[n] = value;
-        Move back[MAX_TERMS];
-        for (int t = 0; t < n_terms; t++) {
-            pull[2 * t] += value;
-            back[t] = transposed(moves_to(model, n, n_terms)[t]);
-        }
-        advance(back, pull, n_terms);
-    }
-}
+DEFINE_VERSIONS(factor, Factoring)
 
 void factor(const Model *model, const double *variance, double *rows)
 {
-#define FACTOR(n) factor_with(model, variance, rows, n)
-    FOR_TERMS(model->n_terms, FACTOR)
+    BEST_VERSION(factor)(&(Factoring){*model, variance, rows}, model->n_terms);
 }
 
-void whiten(const Model *model, const double *rows, const double *values, double *white)
+/* Up to four series, one in each lane. The last may stand in several. */
+typedef struct {
+    Model model;
+    const double *rows, *in[LANES];
+    double *out[LANES];
+} Applying;
+
+SPECIALISED Quad read_lanes(const Applying *job, ptrdiff_t n)
 {
-#define WHITEN(n) whiten_with(model, rows, values, white, n)
-    FOR_TERMS(model->n_terms, WHITEN)
+    return QUAD(job->in[0][n], job->in[1][n], job->in[2][n], job->in[3][n]);
 }
 
-void weigh(const Model *model, const double *rows, const double *white, double *solved)
+SPECIALISED void write_lanes(const Applying *job, ptrdiff_t n, Quad values)
 {
-#define WEIGH(n) weigh_with(model, rows, white, solved, n)
-    FOR_TERMS(model->n_terms, WEIGH)
+    UNROLLED
+    for (int lane = 0; lane < LANES; lane++)
+        job->out[lane][n] = LANE(values, lane);
+}
+
+SPECIALISED void whiten_with(const Applying *given, int n_terms)
+{
+    const Applying job = *given;
+    Quad state[MAX_STATES] = {0};
+    for (ptrdiff_t n = 0; n < job.model.size; n++) {
+        const double *row = job.rows + n * ROW_SIZE(n_terms);
+        Quad miss = minus(read_lanes(&job, n), advance(moves_to(&job.model, n, n_terms), state,
+                                                       false, n_terms));
+        write_lanes(&job, n, times(miss, all(row[0])));
+        correct(row, miss, state, n_terms);
+    }
+}
+
+SPECIALISED void weigh_with(const Applying *given, int n_terms)
+{
+    const Applying job = *given;
+    Quad pull[MAX_STATES] = {0};
+    for (ptrdiff_t n = job.model.size - 1; n >= 0; n--) {
+        const double *row = job.rows + n * ROW_SIZE(n_terms);
+        Quad value = minus(times(read_lanes(&job, n), all(row[0])), dot(row + GAIN, pull, n_terms));
+        write_lanes(&job, n, value);
+        UNROLLED
+        for (int t = 0; t < n_terms; t++)
+            pull[2 * t] = plus(pull[2 * t], value);
+        advance(moves_to(&job.model, n, n_terms), pull, true, n_terms);
+    }
+}
+
+DEFINE_VERSIONS(whiten, Applying)
+DEFINE_VERSIONS(weigh, Applying)
+
+void apply(const Model *model, const double *rows, bool is_transposed, ptrdiff_t n_series,
+           const double *in, double *out)
+{
+    Applying job = {.model = *model, .rows = rows};
+    for (ptrdiff_t first = 0; first < n_series; first += LANES) {
+        for (int lane = 0; lane < LANES; lane++) {
+            ptrdiff_t start = model->size * (first + lane < n_series ? first + lane : n_series - 1);
+            job.in[lane] = in + start, job.out[lane] = out + start;
+        }
+        (is_transposed ? BEST_VERSION(weigh) : BEST_VERSION(whiten))(&job, model->n_terms);
+    }
 }

@@ -75,28 +75,32 @@ static PyObject *py_moves(PyObject *Py_UNUSED(module), PyObject *args)
     return finish(&call, fits);
 }
 
-static PyObject *py_forecast(PyObject *Py_UNUSED(module), PyObject *args)
+static PyObject *py_likelihoods(PyObject *Py_UNUSED(module), PyObject *args)
 {
-    enum { VARIANCE = ROWS, SCALES, VALUES, IS_USED, ERROR, ERROR_VARIANCE };
+    enum { VARIANCE = ROWS, SCALES, VALUES, IS_USED, TOTALS, PRODUCTS };
     Call call = {0};
     Py_buffer *b = call.buffers;
     if (!PyArg_ParseTuple(args, "iy*y*y*y*y*y*w*w*", &call.model.n_terms, &b[MOVES], &b[STEP_TO],
-                          &b[VARIANCE], &b[SCALES], &b[VALUES], &b[IS_USED], &b[ERROR],
-                          &b[ERROR_VARIANCE]))
+                          &b[VARIANCE], &b[SCALES], &b[VALUES], &b[IS_USED], &b[TOTALS],
+                          &b[PRODUCTS]))
         return NULL;
-    Forecasts job = {doubles(&call, SCALES), 0,           b[VARIANCE].buf,
-                     b[SCALES].buf,          b[VALUES].buf, b[IS_USED].buf,
-                     b[ERROR].buf,           b[ERROR_VARIANCE].buf};
-    ptrdiff_t size = b[IS_USED].len;
-    for (ptrdiff_t n = 0; n < size; n++)
-        job.n_used += job.is_used[n];
-    bool ok = true, fits = set_model(&call, job.n_sets) && size == call.model.size &&
+    const ptrdiff_t size = b[IS_USED].len, n_sets = doubles(&call, SCALES);
+    bool ok = true, fits = set_model(&call, n_sets) && size == call.model.size &&
                            doubles(&call, VARIANCE) == size && doubles(&call, VALUES) == size &&
-                           doubles(&call, ERROR) == job.n_sets * job.n_used &&
-                           b[ERROR_VARIANCE].len == b[ERROR].len;
+                           doubles(&call, TOTALS) == 2 * n_sets &&
+                           (!b[PRODUCTS].len || doubles(&call, PRODUCTS) == n_sets * n_sets);
     if (fits) {
+        const Likelihoods job = {call.model,
+                                 n_sets,
+                                 b[MOVES].len / (Py_ssize_t)sizeof(Move) / n_sets,
+                                 b[SCALES].buf,
+                                 b[VARIANCE].buf,
+                                 b[VALUES].buf,
+                                 b[IS_USED].buf,
+                                 b[TOTALS].buf,
+                                 b[PRODUCTS].len ? b[PRODUCTS].buf : NULL};
         Py_BEGIN_ALLOW_THREADS
-        ok = forecast(&call.model, b[MOVES].len / (Py_ssize_t)sizeof(Move) / job.n_sets, &job);
+        ok = add_likelihoods(&job);
         Py_END_ALLOW_THREADS
     }
     if (!ok)
@@ -113,8 +117,11 @@ static PyObject *py_factor(PyObject *Py_UNUSED(module), PyObject *args)
                           &b[VARIANCE]))
         return NULL;
     bool fits = has_rows(&call) && doubles(&call, VARIANCE) == call.model.size;
-    if (fits)
+    if (fits) {
+        Py_BEGIN_ALLOW_THREADS
         factor(&call.model, b[VARIANCE].buf, b[ROWS].buf);
+        Py_END_ALLOW_THREADS
+    }
     return finish(&call, fits);
 }
 
@@ -130,32 +137,13 @@ static PyObject *py_apply(PyObject *Py_UNUSED(module), PyObject *args)
     ptrdiff_t total = doubles(&call, INPUT);
     bool fits = has_rows(&call) && call.model.size > 0 && total % call.model.size == 0 &&
                 doubles(&call, OUTPUT) == total;
-    for (ptrdiff_t first = 0; fits && first < total; first += call.model.size)
-        (is_transposed ? weigh : whiten)(&call.model, b[ROWS].buf, (double *)b[INPUT].buf + first,
-                                         (double *)b[OUTPUT].buf + first);
-    return finish(&call, fits);
-}
-
-/* Each row of `trains` is a period, an epoch and a duration; a period of 0 means one event. Each
- * row of `out` is a, b and the score. There is one shape for all, or one for each. */
-static void fill_sums(const Filter *filter, const double *shapes, bool is_shared, ptrdiff_t count,
-                      const double *trains, double freedom, Sums *events, double *out)
-{
-    Shape shape;
-    ptrdiff_t cursor = 0;
-    for (ptrdiff_t i = 0; i < count; i++, trains += 3, out += 3) {
-        if (i == 0 || !is_shared)
-            set_shape(&shape, shapes + i * N_NODES);
-        ptrdiff_t n_events = 0;
-        if (trains[0] > 0)
-            n_events = train_sums(filter, &shape, trains[0], trains[1], trains[2], events);
-        else
-            events[n_events++] = event_sums(filter, &shape, trains[1], trains[2], &cursor);
-        out[0] = out[1] = 0;
-        for (ptrdiff_t e = 0; e < n_events; e++)
-            out[0] += events[e].a, out[1] += events[e].b;
-        out[2] = freedom > 0 ? train_score(events, n_events, freedom) : 0;
+    if (fits) {
+        Py_BEGIN_ALLOW_THREADS
+        apply(&call.model, b[ROWS].buf, is_transposed, total / call.model.size, b[INPUT].buf,
+              b[OUTPUT].buf);
+        Py_END_ALLOW_THREADS
     }
+    return finish(&call, fits);
 }
 
 static PyObject *py_sums(PyObject *Py_UNUSED(module), PyObject *args)
@@ -169,21 +157,20 @@ static PyObject *py_sums(PyObject *Py_UNUSED(module), PyObject *args)
         return NULL;
     ptrdiff_t size = doubles(&call, TIME), count = doubles(&call, EVENTS) / 3;
     bool is_shared = doubles(&call, SHAPES) == N_NODES;
-    bool fits = has_rows(&call) && size == call.model.size && doubles(&call, EXPOSURE) == size &&
-                doubles(&call, SOLVED) == size && doubles(&call, SUMS) == 3 * count &&
-                (is_shared || doubles(&call, SHAPES) == count * N_NODES);
-    Sums *events = malloc(((size_t)size + 1) * sizeof *events);
-    if (!events) {
-        PyErr_NoMemory();
-    } else if (fits) {
+    bool ok = true, fits = has_rows(&call) && size > 0 && size == call.model.size &&
+                           doubles(&call, EXPOSURE) == size && doubles(&call, SOLVED) == size &&
+                           doubles(&call, SUMS) == 3 * count &&
+                           (is_shared || doubles(&call, SHAPES) == count * N_NODES);
+    if (fits) {
         const Filter filter = {call.model,      b[ROWS].buf,   b[TIME].buf,
                                b[EXPOSURE].buf, b[SOLVED].buf, longest};
+        const Templates templates = {count, b[EVENTS].buf, b[SHAPES].buf, is_shared};
         Py_BEGIN_ALLOW_THREADS
-        fill_sums(&filter, b[SHAPES].buf, is_shared, count, b[EVENTS].buf, freedom, events,
-                  b[SUMS].buf);
+        ok = sum_trains(&filter, &templates, freedom, b[SUMS].buf);
         Py_END_ALLOW_THREADS
     }
-    free(events);
+    if (!ok)
+        PyErr_NoMemory();
     return finish(&call, fits);
 }
 
@@ -196,10 +183,11 @@ static PyObject *py_sample(PyObject *Py_UNUSED(module), PyObject *args)
     bool fits = doubles(&call, SHAPES) == N_NODES && b[TIME].len == b[EXPOSURE].len;
     if (fits) {
         Shape shape;
+        const Shape *shapes[LANES] = {&shape, &shape, &shape, &shape};
         set_shape(&shape, b[SHAPES].buf);
         double *values = b[TIME].buf, *exposure = b[EXPOSURE].buf;
         for (ptrdiff_t n = 0; n < doubles(&call, TIME); n++)
-            values[n] = shape_at(&shape, values[n], exposure[n]);
+            values[n] = LANE(mean_height(shapes, all(values[n] * LAST), all(exposure[n] * LAST / 2)), 0);
     }
     return finish(&call, fits);
 }
@@ -221,7 +209,7 @@ static PyObject *py_profiles(PyObject *Py_UNUSED(module), PyObject *args)
 static PyMethodDef functions[] = {
     {"moves", py_moves, METH_VARARGS, "Fill in the moves of several models."},
     {"profiles", py_profiles, METH_VARARGS, "Fill in a transit's profile for each pair."},
-    {"forecast", py_forecast, METH_VARARGS, "Fill in the forecast errors of several models."},
+    {"likelihoods", py_likelihoods, METH_VARARGS, "Add up the likelihoods of several models."},
     {"factor", py_factor, METH_VARARGS, "Fill in the rows of one model."},
     {"apply", py_apply, METH_VARARGS, "Apply L^-1, or its transpose, to each series."},
     {"sums", py_sums, METH_VARARGS, "Fill in a, b and the score of each event or train."},

@@ -11,7 +11,7 @@
 static Move level_move(double offset_variance, bool is_break)
 {
     double q = offset_variance;
-    return is_break ? (Move){1, -1, 0, 0, q, q, q} : (Move){1, 0, 0, 1, 0, 0, 0};
+    return is_break ? (Move){{1, -1, 0, 0}, {q, q, q, q}} : (Move){.a = {1, 0, 0, 1}};
 }
 
 /* The pair is the position, and the velocity over the natural frequency. Both have the same
@@ -27,13 +27,10 @@ static Move oscillator_move(double variance, double angle, double damping)
         even = left * cos(root * angle), odd = left * sin(root * angle) / root;
     }
     double first = even + damping * odd, last = even - damping * odd;
-    return (Move){first,
-                  odd,
-                  -odd,
-                  last,
-                  variance * (1 - first * first - odd * odd),
-                  variance * odd * (first - last),
-                  variance * (1 - last * last - odd * odd)};
+    double shared = variance * odd * (first - last);
+    return (Move){{first, odd, -odd, last},
+                  {variance * (1 - first * first - odd * odd), shared, shared,
+                   variance * (1 - last * last - odd * odd)}};
 }
 
 static void fill_term(const Steps *steps, TermKind kind, const double *logs, Move *moves,
@@ -48,8 +45,8 @@ static void fill_term(const Steps *steps, TermKind kind, const double *logs, Mov
         if (kind == OSCILLATOR)
             *moves = oscillator_move(variance, value[1] * steps->length[s], 0.5 / value[2]);
         else if (kind == RAMPS)
-            *moves = is_break ? (Move){.q00 = variance}
-                              : (Move){.a00 = exp(-steps->length[s] / value[1])};
+            *moves = is_break ? (Move){.q = {variance}}
+                              : (Move){.a = {exp(-steps->length[s] / value[1])}};
         else
             *moves = level_move(variance, is_break);
     }
@@ -67,6 +64,6 @@ void fill_moves(const Steps *steps, const uint8_t *kinds, int n_terms, double le
         }
         fill_term(steps, kinds[t], logs + at, moves + t, n_terms);
         if (t == 0)
-            moves[(steps->size - 1) * n_terms].q00 += level_variance;
+            moves[(steps->size - 1) * n_terms].q[0] += level_variance;
     }
 }

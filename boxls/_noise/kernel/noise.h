@@ -9,12 +9,15 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "quad.h"
+#include "shapes.h"
+
 #define MAX_TERMS 5
 #define MAX_STATES (2 * MAX_TERMS)
 
 /* How one pair moves over a step: x becomes A x plus noise of covariance Q. */
 typedef struct {
-    double a00, a01, a10, a11, q00, q01, q11;
+    double a[4], q[4]; /* in reading order */
 } Move;
 
 typedef struct {
@@ -27,6 +30,9 @@ typedef struct {
 /* What does not depend on the data. Each point has a row, which holds in turn
  * 1 / sqrt(F), the Kalman gain k, the diagonal element D of C^-1, and the coupling p. */
 #define ROW_SIZE(n_terms) (2 + 4 * (n_terms))
+#define GAIN 1
+#define DIAGONAL(n_terms) (1 + 2 * (n_terms))
+#define COUPLING(n_terms) (2 + 2 * (n_terms))
 
 /* A kind of term is known by its number of parameters, which are logarithms. */
 typedef enum { LEVEL, LEVEL_WITH_OFFSETS, RAMPS, OSCILLATOR } TermKind;
@@ -42,37 +48,28 @@ typedef struct {
 void fill_moves(const Steps *steps, const uint8_t *kinds, int n_terms, double level_variance,
                 const double *logs, const double *first_logs, const Move *first, Move *moves);
 
-/* Under each of several models: every used datum less its forecast from the earlier ones, and the
- * variance F of that. */
+/* Several models with the same terms, each of which has `n_moves` moves and a scale for the white
+ * variance. Each used datum less its forecast from the earlier ones is e, with the variance F. */
 typedef struct {
-    ptrdiff_t n_sets, n_used;
-    const double *variance, *scales, *values;
+    Model model;
+    ptrdiff_t n_sets, n_moves;
+    const double *scales, *variance, *values;
     const bool *is_used;
-    double *error, *error_variance;
-} Forecasts;
+    /* A row of each set's sum of e^2 / F, and one of log F, which is finite if all F are positive. */
+    double *sums;
+    /* NULL, or a square. If each set differs from the first by a small step, its first row has the
+     * changes in log-likelihood, and the rest is Fisher's matrix in units of those steps. */
+    double *products;
+} Likelihoods;
 
-/* The model has `n_moves` moves for each set. Returns false if memory runs out. */
-bool forecast(const Model *model, ptrdiff_t n_moves, const Forecasts *job);
+/* Adds to the sums and the products. Returns false if memory runs out. */
+bool add_likelihoods(const Likelihoods *likelihoods);
 
 void factor(const Model *model, const double *variance, double *rows);
 
-/* With C = L L', these apply L^-1 and then its transpose, which together give C^-1. */
-void whiten(const Model *model, const double *rows, const double *values, double *white);
-void weigh(const Model *model, const double *rows, const double *white, double *solved);
-
-/* A template's profile at even steps from its start to its end, and the integral of that. */
-#define N_NODES 257
-typedef struct {
-    double height[N_NODES], area[N_NODES];
-} Shape;
-
-/* The light that a small planet hides from first contact to last, with 1 at the middle. */
-void transit_profile(double ingress, double rounding, double *height);
-
-void set_shape(Shape *shape, const double *height);
-
-/* The mean of a shape over an exposure. Both times are in units of the shape's length. */
-double shape_at(const Shape *shape, double from_middle, double exposure);
+/* With C = L L', apply L^-1 or its transpose to each series. The two together give C^-1. */
+void apply(const Model *model, const double *rows, bool is_transposed, ptrdiff_t n_series,
+           const double *in, double *out);
 
 typedef struct {
     Model model;
@@ -86,13 +83,24 @@ typedef struct {
     double a, b;
 } Sums;
 
-/* `cursor` is where the search for the event's first point starts, and is left at that point. */
-Sums event_sums(const Filter *filter, const Shape *shape, double middle, double duration,
-                ptrdiff_t *cursor);
+/* A period of 0 means one event. */
+typedef struct {
+    double period, epoch, duration;
+} Train;
 
-/* Fill `events`, which has room for one for each point, with those that have data. */
-ptrdiff_t train_sums(const Filter *filter, const Shape *shape, double period, double epoch,
-                     double duration, Sums *events);
+typedef struct {
+    ptrdiff_t count;
+    const Train *trains;
+    const double *heights; /* the shape of all, or one of each */
+    bool share_heights;
+} Templates;
+
+typedef struct {
+    double a, b, score;
+} Totals;
+
+/* Scores are 0 unless `freedom` is positive. Returns false if memory runs out. */
+bool sum_trains(const Filter *filter, const Templates *templates, double freedom, Totals *totals);
 
 /* The most that one event adds to a score, unless another adds as much. */
 #define LONE_SCORE 15
@@ -101,36 +109,48 @@ ptrdiff_t train_sums(const Filter *filter, const Shape *shape, double period, do
  * distribution with these degrees of freedom. */
 double train_score(const Sums *events, ptrdiff_t count, double freedom);
 
-/* The loops over states are unrolled by compiling each function for every number of terms. */
-#if defined(__GNUC__)
-#define SPECIALISED static inline __attribute__((always_inline))
-#else
-#define SPECIALISED static __forceinline
-#endif
-
-#define FOR_TERMS(n_terms, CALL)                                                                  \
-    switch (n_terms) {                                                                            \
-    case 1: CALL(1); break;                                                                       \
-    case 2: CALL(2); break;                                                                       \
-    case 3: CALL(3); break;                                                                       \
-    case 4: CALL(4); break;                                                                       \
-    default: CALL(MAX_TERMS);                                                                     \
-    }
-
 SPECIALISED const Move *moves_to(const Model *model, ptrdiff_t point, int n_terms)
 {
     return model->moves + (ptrdiff_t)model->step_to[point] * n_terms;
 }
 
-/* Move the state over a step, and return its forecast of the datum. */
-SPECIALISED double advance(const Move *moves, double *state, int n_terms)
+/* In the three that follow, each lane has a state of its own. */
+
+/* Move the state over a step, or back over it, and return its forecast of the datum. */
+SPECIALISED Quad advance(const Move *moves, Quad *state, bool is_transposed, int n_terms)
 {
-    double sum = 0;
+    Quad sum = state[0];
+    UNROLLED
     for (int t = 0; t < n_terms; t++) {
-        double first = state[2 * t], second = state[2 * t + 1];
-        state[2 * t] = moves[t].a00 * first + moves[t].a01 * second;
-        state[2 * t + 1] = moves[t].a10 * first + moves[t].a11 * second;
-        sum += state[2 * t];
+        const double *a = moves[t].a;
+        if (t == 0 && a[3] == 1) /* The level moves only at breaks. */
+            continue;
+        const Quad x = state[2 * t], y = state[2 * t + 1];
+        state[2 * t] = plus(times(all(a[0]), x), times(all(a[1 + is_transposed]), y));
+        state[2 * t + 1] = plus(times(all(a[2 - is_transposed]), x), times(all(a[3]), y));
+        sum = t ? plus(sum, state[2 * t]) : state[0];
+    }
+    return sum;
+}
+
+/* Take in by how much the forecast missed. */
+SPECIALISED void correct(const double *row, Quad miss, Quad *state, int n_terms)
+{
+    UNROLLED
+    for (int t = 0; t < n_terms; t++) {
+        state[2 * t] = plus(state[2 * t], times(all(row[GAIN + 2 * t]), miss));
+        state[2 * t + 1] = plus(state[2 * t + 1], times(all(row[GAIN + 2 * t + 1]), miss));
+    }
+}
+
+SPECIALISED Quad dot(const double *weights, const Quad *state, int n_terms)
+{
+    Quad sum = all(0);
+    UNROLLED
+    for (int t = 0; t < n_terms; t++) {
+        const Quad pair = plus(times(all(weights[2 * t]), state[2 * t]),
+                               times(all(weights[2 * t + 1]), state[2 * t + 1]));
+        sum = t ? plus(sum, pair) : pair;
     }
     return sum;
 }

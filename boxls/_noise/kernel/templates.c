@@ -1,176 +1,184 @@
-/* The sums a and b of one event, and of a train of them. Only the points inside an event are
- * visited, and yet b is exact. */
+/* The sums a and b of events, and of trains of them. Only the points inside an event are visited,
+ * and yet b is exact. Trains that follow each other in a list and keep close together go through
+ * the filter side by side, which changes no bit of their sums. */
 #include <math.h>
+#include <stdlib.h>
 
 #include "noise.h"
 
-#define LAST (N_NODES - 1)
+/* Two events share their points if no more than this many exposures lie between them. */
+#define CLOSE_EXPOSURES 3
 
-/* In nodes. The mean over a shorter exposure would be lost in round-off. */
-#define LEAST_EXPOSURE 1e-4
+/* Heights are found for so many points ahead of the filter, so that neither waits for the other. */
+#define RUN 64
 
-#define REWEIGHTINGS 2
-
-/* A straight ramp mixed with this much of a smooth step is within 0.01 of a disc crossing an edge. */
-#define SMOOTH_SHARE 0.65
-/* The quadratic term's share of the limb darkening, as for the Sun in visible light. */
-#define QUADRATIC_SHARE 0.4
-
-void transit_profile(double ingress, double rounding, double *height)
-{
-    const double per_ingress = 1 / ingress, per_limb = 1 / (1 - ingress / 2);
-    for (int i = 0; i <= LAST / 2; i++) {
-        double inward = i * (2.0 / LAST), entered = inward < ingress ? inward * per_ingress : 1;
-        double covered = entered * (1 - SMOOTH_SHARE + SMOOTH_SHARE * entered * (3 - 2 * entered));
-        /* The middle of the part that is on the star, which reaches the limb at 1. */
-        double middle = (1 - (inward < ingress ? (ingress + inward) / 2 : inward)) * per_limb;
-        double darkening = 1 - sqrt(fabs(1 - middle * middle));
-        height[i] = height[LAST - i] =
-            covered * (1 - rounding * darkening * (1 - QUADRATIC_SHARE * (1 - darkening)));
-    }
-}
-
-void set_shape(Shape *shape, const double *height)
-{
-    shape->area[0] = 0;
-    for (int i = 0; i < N_NODES; i++)
-        shape->height[i] = height[i];
-    for (int i = 0; i < LAST; i++)
-        shape->area[i + 1] = shape->area[i] + (height[i] + height[i + 1]) / 2;
-}
-
-static inline double area_to(const Shape *shape, double node)
-{
-    if (!(node > 0))
-        return 0;
-    if (node >= LAST)
-        return shape->area[LAST];
-    int i = (int)node;
-    double part = node - i, slope = shape->height[i + 1] - shape->height[i];
-    return shape->area[i] + part * (shape->height[i] + part * slope / 2);
-}
-
-static inline double mean_height(const Shape *shape, double from_middle, double exposure)
-{
-    double node = (from_middle + 0.5) * LAST, half = exposure * (LAST / 2) + LEAST_EXPOSURE;
-    return (area_to(shape, node + half) - area_to(shape, node - half)) * (0.5 / half);
-}
-
-double shape_at(const Shape *shape, double from_middle, double exposure)
-{
-    return mean_height(shape, from_middle, exposure);
-}
+typedef struct {
+    const Filter *filter;
+    const Shape *shapes[LANES];
+    int n_lanes;          /* the rest repeat the last of these */
+    Quad period, epoch, duration;
+    Quad lead;            /* by how many cycles each is numbered ahead of the first */
+    ptrdiff_t *cursor;    /* where the search for an event's first point starts */
+    Sums *events[LANES];  /* output: those that have data */
+    ptrdiff_t *n_events;
+} Group;
 
 /* The first point at or after `limit`. Events come in order, so it is seldom far from `guess`. */
-static ptrdiff_t first_from(const double *time, ptrdiff_t size, double limit, ptrdiff_t guess)
+static inline ptrdiff_t first_from(const double *time, ptrdiff_t size, double limit,
+                                   ptrdiff_t guess)
 {
-    ptrdiff_t low = guess > 0 && time[guess - 1] >= limit ? 0 : guess, high = low;
-    for (ptrdiff_t stride = 1; high < size && time[high] < limit; stride *= 2) {
-        low = high + 1;
-        high += stride;
-    }
-    for (high = high < size ? high : size; low < high;) {
-        ptrdiff_t middle = low + (high - low) / 2;
-        if (time[middle] < limit)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
+    ptrdiff_t low = guess, high = guess;
+    for (ptrdiff_t stride = 4; low > 0 && time[low - 1] >= limit; stride *= 4)
+        high = low, low = low > stride ? low - stride : 0;
+    for (ptrdiff_t stride = 16; high < size && time[high] < limit; stride *= 4)
+        low = high, high = high + stride < size ? high + stride : size;
+    if (low == high)
+        return low;
+    for (ptrdiff_t count = high - low; count > 1; count -= count / 2)
+        low += time[low + count / 2 - 1] < limit ? count / 2 : 0;
+    return low + (time[low] < limit);
 }
 
-/* The template goes through the filter as data would. Its state then tells, through the
- * coupling, what all of its earlier points contribute to C^-1 h at this one. */
-SPECIALISED Sums sums_from(const Filter *filter, const Shape *shape, double middle,
-                           double duration, ptrdiff_t first, int n_terms)
+SPECIALISED double least_of(Quad quad)
 {
-    const double end = middle + (duration + filter->longest_exposure) / 2, per_day = 1 / duration;
-    double state[MAX_STATES] = {0};
-    Sums sums = {0, 0};
-    for (ptrdiff_t n = first; n < filter->model.size && filter->time[n] < end; n++) {
-        const double *row = filter->rows + n * ROW_SIZE(n_terms);
-        double height = mean_height(shape, (filter->time[n] - middle) * per_day,
-                                    filter->exposure[n] * per_day);
-        double miss = height - advance(moves_to(&filter->model, n, n_terms), state, n_terms);
-        double earlier = 0;
-        for (int i = 0; i < 2 * n_terms; i++) {
-            earlier += row[2 * n_terms + 2 + i] * state[i];
-            state[i] += row[1 + i] * miss;
-        }
-        sums.a += height * filter->solved[n];
-        sums.b += height * (row[2 * n_terms + 1] * height - 2 * earlier);
-    }
-    return sums;
+    double first = LANE(quad, 0) < LANE(quad, 1) ? LANE(quad, 0) : LANE(quad, 1);
+    double second = LANE(quad, 2) < LANE(quad, 3) ? LANE(quad, 2) : LANE(quad, 3);
+    return first < second ? first : second;
 }
 
-Sums event_sums(const Filter *filter, const Shape *shape, double middle, double duration,
-                ptrdiff_t *cursor)
+SPECIALISED double greatest_of(Quad quad)
 {
-    double start = middle - (duration + filter->longest_exposure) / 2;
-    *cursor = first_from(filter->time, filter->model.size, start, *cursor);
-    Sums sums;
-#define SUMS(n) sums = sums_from(filter, shape, middle, duration, *cursor, n)
-    FOR_TERMS(filter->model.n_terms, SUMS)
-    return sums.b > 0 ? sums : (Sums){0, 0};
+    return -least_of(minus(all(0), quad));
 }
 
-ptrdiff_t train_sums(const Filter *filter, const Shape *shape, double period, double epoch,
-                     double duration, Sums *events)
+/* A template goes through the filter as data would. Its state then tells, through the coupling,
+ * what all of its earlier points contribute to C^-1 h at this one. */
+SPECIALISED void add_events(const Group *group, Quad middle, Quad reach, Quad per_node, int n_terms)
 {
+    const Filter *filter = group->filter;
     const ptrdiff_t size = filter->model.size;
-    const double reach = (duration + filter->longest_exposure) / 2;
-    ptrdiff_t count = 0, cursor = 0;
-    double cycle = -INFINITY;
-    while (cursor < size && count < size) {
-        /* Events that end before the next point are skipped, so gaps cost nothing. */
-        double next = ceil((filter->time[cursor] - reach - epoch) / period);
-        next = next > cycle + 1 ? next : cycle + 1;
-        if (!(next > cycle))
-            break;
-        cycle = next;
-        Sums sums = event_sums(filter, shape, epoch + cycle * period, duration, &cursor);
-        if (sums.b > 0)
-            events[count++] = sums;
-    }
-    return count;
-}
-
-/* The squared S/N of what an event has beyond this depth. */
-static inline double misfit(Sums event, double depth)
-{
-    double excess = event.a - depth * event.b;
-    return excess * excess / event.b;
-}
-
-double train_score(const Sums *events, ptrdiff_t count, double freedom)
-{
-    double depth = 0;
-    for (int round = 0; round <= REWEIGHTINGS; round++) {
-        Sums total = {0, 0};
-        for (ptrdiff_t e = 0; e < count; e++) {
-            double weight = round ? 1 / (freedom + misfit(events[e], depth)) : 1;
-            total.a += weight * events[e].a;
-            total.b += weight * events[e].b;
-        }
-        if (!(total.a > 0))
-            return 0;
-        depth = total.a / total.b;
-    }
-    /* One event is no period, so the strongest counts for no more than the next, or than noise
-     * often gives. Products stand in for sums of logarithms, which would take most of the time. */
-    double score = 0, product = 1, strongest = 1, second = 1;
-    for (ptrdiff_t e = 0; e < count; e++) {
-        double ratio = (freedom + misfit(events[e], 0)) / (freedom + misfit(events[e], depth));
-        double lesser = ratio < strongest ? ratio : strongest;
-        second = lesser > second ? lesser : second;
-        strongest = ratio > strongest ? ratio : strongest;
-        product *= ratio;
-        if (!(product > 1e-100 && product < 1e100)) {
-            score += log(product);
-            product = 1;
+    const double end = greatest_of(plus(middle, reach));
+    ptrdiff_t n = *group->cursor =
+        first_from(filter->time, size, least_of(minus(middle, reach)), *group->cursor);
+    Quad state[MAX_STATES] = {0}, a = all(0), b = all(0);
+    for (int count = RUN; count == RUN;) {
+        Quad heights[RUN];
+        for (count = 0; count < RUN && n + count < size && filter->time[n + count] < end; count++)
+            heights[count] = mean_height(group->shapes,
+                                         times(minus(all(filter->time[n + count]), middle), per_node),
+                                         times(all(filter->exposure[n + count] / 2), per_node));
+        for (int i = 0; i < count; i++, n++) {
+            const double *row = filter->rows + n * ROW_SIZE(n_terms);
+            const Quad forecast = advance(moves_to(&filter->model, n, n_terms), state, false, n_terms);
+            const Quad earlier = dot(row + COUPLING(n_terms), state, n_terms), height = heights[i];
+            correct(row, minus(height, forecast), state, n_terms);
+            a = plus(a, times(height, all(filter->solved[n])));
+            b = plus(b, times(height, minus(times(all(row[DIAGONAL(n_terms)]), height),
+                                            plus(earlier, earlier))));
         }
     }
-    double top = (freedom + 1) * log(strongest);
-    double counted = fmin(top, fmax((freedom + 1) * log(second), LONE_SCORE));
-    return fmax((freedom + 1) * (score + log(product)) - top + counted, 0);
+    UNROLLED
+    for (int lane = 0; lane < LANES; lane++) {
+        ptrdiff_t *count = group->n_events + lane;
+        group->events[lane][*count] = (Sums){LANE(a, lane), LANE(b, lane)};
+        *count += (LANE(b, lane) > 0) & (*count < size);
+    }
+}
+
+SPECIALISED void sum_group_with(const Group *group, int n_terms)
+{
+    const Filter *filter = group->filter;
+    const Quad per_node = over(all(LAST), group->duration);
+    const Quad reach = plus(times(group->duration, all(0.5 + 2 * LEAST_EXPOSURE / LAST)),
+                            all(filter->longest_exposure / 2));
+    const bool is_lone = !(LANE(group->period, 0) > 0);
+    if (!is_lone)
+        *group->cursor = 0;
+    for (double cycle = -INFINITY; is_lone || *group->cursor < filter->model.size;) {
+        Quad middle = group->epoch;
+        if (!is_lone) {
+            /* Events that end before the next point are skipped, so gaps cost nothing. */
+            const Quad since = minus(minus(all(filter->time[*group->cursor]), reach), middle);
+            double next = ceil(least_of(minus(over(since, group->period), group->lead)));
+            next = next > cycle + 1 ? next : cycle + 1;
+            if (!(next > cycle) || *group->n_events == filter->model.size)
+                return;
+            cycle = next;
+            middle = plus(middle, times(plus(all(cycle), group->lead), group->period));
+        }
+        add_events(group, middle, reach, per_node, n_terms);
+        if (is_lone)
+            return;
+    }
+}
+
+DEFINE_VERSIONS(sum_group, Group)
+
+/* Whether the events of `train` keep close to those of the last lane. If so, it takes the next. */
+static bool join(Group *group, const Train *train)
+{
+    const Filter *filter = group->filter;
+    double lead = 0;
+    if (group->n_lanes) {
+        const int last = group->n_lanes - 1;
+        const double period = LANE(group->period, last), epoch = LANE(group->epoch, last);
+        double miss = fabs(train->epoch - epoch);
+        if ((period > 0) != (train->period > 0))
+            return false;
+        if (period > 0) {
+            const double start = filter->time[0], span = filter->time[filter->model.size - 1] - start;
+            const double cycle = floor((start - epoch) / period), middle = epoch + cycle * period;
+            const double own = rint((middle - train->epoch) / train->period);
+            const double early = train->epoch + own * train->period - middle;
+            const double late = early + (span / period + 2) * (train->period - period);
+            miss = fabs(early) > fabs(late) ? fabs(early) : fabs(late);
+            lead = own - cycle + LANE(group->lead, last);
+        }
+        const double durations = train->duration + LANE(group->duration, last);
+        if (!(miss < durations / 2 + CLOSE_EXPOSURES * filter->longest_exposure))
+            return false;
+    }
+    for (int lane = group->n_lanes++; lane < LANES; lane++) {
+        LANE(group->period, lane) = train->period;
+        LANE(group->epoch, lane) = train->epoch;
+        LANE(group->duration, lane) = train->duration;
+        LANE(group->lead, lane) = lead;
+    }
+    return true;
+}
+
+bool sum_trains(const Filter *filter, const Templates *templates, double freedom, Totals *totals)
+{
+    const ptrdiff_t room = filter->model.size + 1;
+    Sums *events = malloc(LANES * (size_t)room * sizeof *events);
+    if (!events)
+        return false;
+    Shape shapes[LANES];
+    ptrdiff_t cursor = 0, n_events[LANES];
+    Group group = {.filter = filter, .cursor = &cursor, .n_events = n_events};
+    if (templates->share_heights)
+        set_shape(shapes, templates->heights);
+    for (ptrdiff_t first = 0; first < templates->count; first += group.n_lanes) {
+        for (group.n_lanes = 0; group.n_lanes < LANES && first + group.n_lanes < templates->count;)
+            if (!join(&group, templates->trains + first + group.n_lanes))
+                break;
+        for (int lane = 0; lane < LANES; lane++) {
+            const bool has_own = !templates->share_heights && lane < group.n_lanes;
+            if (has_own)
+                set_shape(shapes + lane, templates->heights + (first + lane) * N_NODES);
+            group.shapes[lane] = shapes + (has_own ? lane : 0);
+            group.events[lane] = events + lane * room;
+            n_events[lane] = 0;
+        }
+        BEST_VERSION(sum_group)(&group, filter->model.n_terms);
+        for (int lane = 0; lane < group.n_lanes; lane++) {
+            Totals *total = totals + first + lane;
+            total->a = total->b = 0;
+            for (ptrdiff_t e = 0; e < n_events[lane]; e++)
+                total->a += group.events[lane][e].a, total->b += group.events[lane][e].b;
+            total->score = freedom > 0 ? train_score(group.events[lane], n_events[lane], freedom) : 0;
+        }
+    }
+    free(events);
+    return true;
 }
