@@ -4,6 +4,7 @@ Every template is tried at every time. Whitening puts lobes of the other sign be
 the right template always has the higher S/N. So the strongest are taken first, and left out.
 """
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Self
@@ -37,10 +38,26 @@ POLISHING = (0.12, 0.05, 0.02)
 # So many dips of this S/N are tried at so many lengths from each edge, which is at this share of
 # the duration from the middle.
 N_EDGES, EDGE_SNR, EDGE_LENGTHS, EDGE_SHARE = 8, 3.7, 32, 0.46
-# Later rounds look only where the first saw this much.
-SUSPECT_SNR = 2.5
+# Later scans look only where one of everything saw this much, until the errors of this share of
+# those dips have fallen by this factor.
+SUSPECT_SNR, STALE_SHARE, STALE_GAIN = 2.5, 0.25, 1.25
 # Beyond this share of the data, they are not events but the way that the star varies.
 MAX_SHARE = 0.4
+
+
+class _Spans:
+    """A union of spans of time, as the ascending starts and ends of its parts."""
+
+    def __init__(self) -> None:
+        self._edges: list[float] = []
+
+    def meets(self, start: float, end: float) -> bool:
+        first = bisect_left(self._edges, start)
+        return first % 2 == 1 or first != bisect_right(self._edges, end)
+
+    def add(self, start: float, end: float) -> None:
+        first, last = bisect_left(self._edges, start), bisect_right(self._edges, end)
+        self._edges[first:last] = [start, end][first % 2 : 2 - last % 2]
 
 
 @dataclass(frozen=True)
@@ -56,19 +73,28 @@ class Events:
         return cls(*(map(np.concatenate, columns) if parts else np.empty((4, 0))))
 
     def __getitem__(self, index: Any) -> Self:
-        return type(self)(*(column[index] for column in vars(self).values()))
+        return type(self)(self.middle[index], self.duration[index], self.snr[index], self.depth[index])
 
     def __len__(self) -> int:
         return self.middle.size
 
+    @property
+    def error(self) -> Floats:
+        """Of the depth."""
+        return np.divide(self.depth, self.snr, out=np.full(len(self), np.inf), where=self.snr != 0)
+
     def distinct(self, limit: int) -> Self:
         """The strongest, in order, without those that overlap a stronger one."""
-        left = np.argsort(-self.snr, kind="stable")
+        order, reach = np.argsort(-self.snr, kind="stable"), DIP_REACH * self.duration
+        spans = (self.middle - reach)[order].tolist(), (self.middle + reach)[order].tolist()
         chosen: list[int] = []
-        while left.size and len(chosen) < limit:
-            chosen.append(top := left[0])
-            reach = (self.duration[left] + self.duration[top]) * DIP_REACH
-            left = left[np.abs(self.middle[left] - self.middle[top]) > reach]
+        taken = _Spans()
+        for index, start, end in zip(order.tolist(), *spans, strict=True):
+            if len(chosen) == limit:
+                break
+            if not taken.meets(start, end):
+                taken.add(start, end)
+                chosen.append(index)
         return self[np.array(chosen, np.intp)]
 
 
@@ -90,19 +116,15 @@ def polished(data: Matched, events: Events) -> Events:
     return events
 
 
-def _from_one_edge(data: Matched, events: Events, longest: float, cell: float) -> Events:
+def _from_one_edge(data: Matched, events: Events, lengths: Floats) -> Events:
     """The best dip that shares an edge with each.
 
     On a star that varies fast only the edges of a transit show, and a template must match both.
     """
-    lengths = (
-        np.unique(np.rint(np.geomspace(2, max(longest / cell, 2), EDGE_LENGTHS) * 2)) * cell / 2
-    )
-    shift = EDGE_SHARE * np.vstack(
-        [lengths[:, None] - events.duration, events.duration - lengths[:, None]]
-    )
-    duration = np.broadcast_to(np.tile(lengths, 2)[:, None], shift.shape)
-    return _best_rows(scan(data, events.middle + shift, duration))
+    shift = EDGE_SHARE * (lengths[:, None] - events.duration)
+    middle = events.middle + np.concatenate([shift, -shift])
+    duration = np.concatenate([lengths, lengths])[:, None].repeat(len(events), axis=1)
+    return _best_rows(scan(data, middle, duration))
 
 
 def _best_rows(tried: Events) -> Events:
@@ -115,7 +137,9 @@ class Trials:
 
     dips: Floats
     flares: Floats
-    longest: float
+    lengths: Floats  #: that are tried from one edge of a dip
+    #: if these are only the suspects of a scan of all, the errors that the dips had in that
+    errors: Floats | None = None
 
     @classmethod
     def everywhere(cls, points: Points, durations: Floats, cell: float, has_flares: bool) -> Self:
@@ -124,7 +148,23 @@ class Trials:
         decays = np.array(FLARE_DECAYS if has_flares else ())
         length = np.repeat(cell * DECAY_TIMES * decays, points.size)
         flares = np.tile(points.time, decays.size) + (length - cell) / 2, length
-        return cls(np.array(dips), np.array(flares), float(durations[-1]))
+        halves = np.rint(2 * np.geomspace(2, max(durations[-1] / cell, 2), EDGE_LENGTHS))
+        return cls(np.array(dips), np.array(flares), np.unique(halves) * cell / 2)
+
+    def scanned(self, data: Matched) -> tuple[Events, Events]:
+        return scan(data, *self.dips), scan(-data, self.flares[0], self.flares[1], DECAY)
+
+    def suspects(self, dips: Events, flares: Events) -> Self:
+        kept = np.abs(dips.snr) > SUSPECT_SNR
+        others = self.flares[:, np.abs(flares.snr) > SUSPECT_SNR]
+        return type(self)(self.dips[:, kept], others, self.lengths, dips[kept].error)
+
+    def are_stale(self, dips: Events) -> bool:
+        """Whether the noise has fallen so far since they were chosen that others may stand out."""
+        if self.errors is None:
+            return False
+        sharper = np.count_nonzero(self.errors > STALE_GAIN * dips.error)
+        return bool(sharper >= STALE_SHARE * len(dips))
 
 
 def _middles(points: Points, step: float) -> Floats:
@@ -140,6 +180,7 @@ def _middles(points: Points, step: float) -> Floats:
 def set_aside(
     covariance_without: Callable[[Mask], Covariance],
     values: Floats,
+    everything: Trials,
     trials: Trials,
     cell: float,
     has_flares: bool,
@@ -152,26 +193,23 @@ def set_aside(
     for round_ in range(MAX_ROUNDS):
         covariance = covariance_without(flares | dips)
         points, data = covariance.points, covariance.match(values)
-        found, bright = (
-            scan(data, *trials.dips),
-            scan(-data, trials.flares[0], trials.flares[1], DECAY),
-        )
-        if round_ == 0:
-            trials = Trials(
-                trials.dips[:, np.abs(found.snr) > SUSPECT_SNR],
-                trials.flares[:, np.abs(bright.snr) > SUSPECT_SNR],
-                trials.longest,
-            )
+        found, bright = trials.scanned(data)
+        if round_ == 0 and trials.are_stale(found):
+            found, bright = (trials := everything).scanned(data)
+        if trials is everything:
+            trials = trials.suspects(found, bright)
         if len(edges := found[found.snr > EDGE_SNR].distinct(N_EDGES)):
-            found = Events.joined([found, _from_one_edge(data, edges, trials.longest, cell)])
+            found = Events.joined([found, _from_one_edge(data, edges, trials.lengths)])
         found, bright = found[np.abs(found.snr) > STRONG_SNR], bright[bright.snr > FLARE_SNR]
-        start, end = np.hstack([_dip_spans(found), _flare_spans(bright, covariance, cell)])
-        snr = np.append(found.snr, -bright.snr)
+        if not (len(found) or len(bright)):
+            break
+        spans = _dip_spans(found), _flare_spans(bright, covariance, cell)
+        (start, end), snr = np.concatenate(spans, axis=1), np.concatenate([found.snr, -bright.snr])
         taken, is_last = _strongest_first(start, end, np.abs(snr), snr > 0)
         start, end, is_dip = start[taken], end[taken], (snr[taken] > 0) | (not has_flares)
         more_flares = flares | points.within(start[~is_dip], end[~is_dip])
         more_dips = dips | points.within(start[is_dip], end[is_dip])
-        if (more_flares | more_dips).mean() > MAX_SHARE:
+        if np.count_nonzero(more_flares | more_dips) > MAX_SHARE * values.size:
             break
         flares, dips = more_flares, more_dips & ~more_flares
         if is_last:
@@ -180,7 +218,7 @@ def set_aside(
 
 
 def _dip_spans(dips: Events) -> Floats:
-    return dips.middle + DIP_REACH * np.outer([-1, 1], dips.duration)
+    return dips.middle + np.array([[-DIP_REACH], [DIP_REACH]]) * dips.duration
 
 
 def _flare_spans(flares: Events, covariance: Covariance, cell: float) -> Floats:
@@ -194,12 +232,14 @@ def _strongest_first(
     start: Floats, end: Floats, snr: Floats, is_dim: Mask
 ) -> tuple[list[int], bool]:
     """The events that cannot be lobes of others, and whether nothing more can be hidden."""
-    left, taken = np.argsort(-snr, kind="stable"), []
-    left = left[snr[left] >= RINGING * snr.max(initial=0)]
-    while left.size:
-        taken.append(top := left[0])
-        gap = np.maximum(start[left] - end[top], start[top] - end[left])
-        reach = LOBE_REACH * (end[left] - start[left] + end[top] - start[top])
-        left = left[gap > np.where(is_dim[left] == is_dim[top], 0, reach)]
+    order, reach = np.argsort(-snr, kind="stable"), LOBE_REACH * (end - start)
+    order = order[snr[order] >= RINGING * snr.max(initial=0)]
+    taken, spans, lobes = [], (_Spans(), _Spans()), (_Spans(), _Spans())  # For each sign.
+    columns = (column[order].tolist() for column in (start, end, reach, is_dim))
+    for index, first, last, far, sign in zip(order.tolist(), *columns, strict=True):
+        if not (spans[sign].meets(first, last) or lobes[not sign].meets(first - far, last + far)):
+            taken.append(index)
+            spans[sign].add(first, last)
+            lobes[sign].add(first - far, last + far)
     # What is barely an event has no lobe or remnant that would be another.
     return taken, snr.max(initial=0) < 1.3 * STRONG_SNR

@@ -4,13 +4,14 @@ import itertools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
 from .._inputs.series import Floats, Mask
 from .._runtime.progress import progress
 from .._runtime.warning import warn
+from .algebra import solve_normal
 from .fourier import periodogram
 from .kernel import _kalman
 from .matched_filter import Covariance
@@ -29,11 +30,14 @@ MIN_POINTS_PER_PARAMETER = 10
 DELTA, LONGEST_STEP, MAX_ITERATIONS = 1e-5, 1.5, 80
 SETTLED_GAIN, SETTLED_GAIN_PER_POINT = 0.4, 2e-4
 # One evaluation shrinks the variances to no less than this share.
-LEAST_SCALE = 1e-3
+# Fisher's matrix still serves if they change by less than this factor.
+LEAST_SCALE, NEAR_SCALE = 1e-3, 1.5
+# A step that promises less than this many times the gain at which a fit ends is likely its last.
+LAST_STEP = 3
 
 # First guesses: of an oscillator's quality and of a ramp's time in days.
 GUESSED_QUALITIES, GUESSED_RAMP_TIMES = (0.5, 3.0, 15.0), (0.05, 0.15, 0.45)
-N_BANDS, GUESSED_EXCESSES = 48, np.geomspace(0.15, 1e4, 9)
+N_BANDS, GUESSED_EXCESSES = 48, np.geomspace(0.15, 1e4, 9, dtype=np.float32)
 
 
 class NoFitError(ArithmeticError):
@@ -61,34 +65,48 @@ class _Likelihood:
         _kalman.likelihoods(len(model.terms), moves, steps.kind, *data, sums, products)
         return sums
 
-    def slopes(self, model: Model) -> tuple[Floats, Floats]:
-        """The gradient of the log-likelihood, and Fisher's matrix."""
+    def with_slopes(self, model: Model) -> "_Fit":
         size = model.parameters.size
         products = np.zeros((size + 1, size + 1))
-        sums = self.sums(model, model.parameters + DELTA * np.eye(size + 1, size, -1), products)
-        if not np.isfinite(sums).all():
-            raise NoFitError
-        return products[0, 1:] / DELTA, products[1:, 1:] / DELTA**2
+        sums = self.sums(model, model.parameters + _nudges(size), products)
+        scale, value = self._at_best_scale(*sums[:, 0].tolist())
+        if not math.isfinite(sums.sum()):
+            return _Fit(model, -math.inf)
+        loss = sums[0] / scale + sums[1]
+        gradient, fisher = (loss[0] - loss[1:]) / (2 * DELTA), products[1:, 1:] / DELTA**2
+        is_near = 1 / NEAR_SCALE < scale < NEAR_SCALE
+        return _Fit(model.scaled(scale), value, (gradient, fisher) if is_near else None)
 
     def best_of(self, models: list[Model]) -> "_Fit":
-        """They have the same terms. Each is taken at its best overall variance."""
+        """They have the same terms."""
         sums = self.sums(models[0], np.array([each.parameters for each in models]), np.empty(0))
-        best = models[0], 1.0, -math.inf
-        for model, (chi_square, log_determinant) in zip(models, sums.T.tolist(), strict=True):
-            scale = max(chi_square / self.n_used, LEAST_SCALE)
-            value = -(log_determinant + self.n_used * math.log(scale)) / 2
-            if best[2] < value < math.inf:
-                best = model, scale, value
-        return _Fit(best[0].scaled(best[1]), best[2])
+        each = [self._at_best_scale(*pair) for pair in sums.T.tolist()]
+        model, (scale, value) = max(zip(models, each, strict=True), key=lambda pair: pair[1][1])
+        return _Fit(model.scaled(scale), value)
 
     def at(self, model: Model) -> "_Fit":
         return self.best_of([model])
 
+    def _at_best_scale(self, chi_square: float, log_determinant: float) -> tuple[float, float]:
+        """The best factor on all variances, and the log-likelihood with it."""
+        if not math.isfinite(chi_square + log_determinant):
+            return 1, -math.inf
+        scale = max(chi_square / self.n_used, LEAST_SCALE)
+        return scale, -(log_determinant + self.n_used * math.log(scale)) / 2
+
+
+@cache
+def _nudges(size: int) -> Floats:
+    return DELTA * np.eye(size + 1, size, -1)
+
 
 @dataclass(frozen=True)
 class _Fit:
+    """A model at its best overall variance."""
+
     model: Model
     log_likelihood: float
+    slopes: tuple[Floats, Floats] | None = None  #: the gradient of that, and Fisher's matrix
 
 
 def fit_model(
@@ -103,7 +121,7 @@ def fit_model(
 
 
 def _fitted(likelihood: _Likelihood, start: Model, grow: bool) -> Model:
-    fit = likelihood.at(start)
+    fit = likelihood.with_slopes(start)
     try:
         fit = _climb(likelihood, fit)
         while grow and (richer := _with_another_term(likelihood, fit)):
@@ -136,30 +154,34 @@ def without_idle_terms(
 
 def _climb(likelihood: _Likelihood, fit: _Fit) -> _Fit:
     """Fisher scoring, which needs only first derivatives and yet takes Newton's steps."""
-    size = fit.model.parameters.size
-    if not np.isfinite(fit.log_likelihood):
+    if not math.isfinite(fit.log_likelihood):
         raise NoFitError
-    if size == 1:
+    if fit.model.parameters.size == 1:
         return fit
-    low, high = fit.model.limits(likelihood.points)
+    terms, (low, high) = fit.model.terms, fit.model.limits(likelihood.points)
     settled = max(SETTLED_GAIN, SETTLED_GAIN_PER_POINT * likelihood.n_used)
     damping = 0.3
     for _ in range(MAX_ITERATIONS):
-        now = fit.model.parameters
-        gradient, fisher = likelihood.slopes(fit.model)
+        if not fit.slopes:
+            fit = likelihood.with_slopes(fit.model)
+            if not math.isfinite(fit.log_likelihood):
+                raise NoFitError
+            continue
+        now, (gradient, fisher) = fit.model.parameters, fit.slopes
         free = np.where(gradient > 0, now < high, now > low)
-        gradient, fisher = gradient * free, fisher * np.outer(free, free)
+        gradient, fisher = gradient * free, fisher * free * free[:, None]
         while True:
-            step = np.linalg.solve(fisher + damping * np.eye(size), gradient)
-            if not np.isfinite(step).all():
+            step = solve_normal(fisher, gradient, damping)
+            if not math.isfinite(promise := step @ gradient / 2):
                 raise NoFitError
             if np.abs(step).max() <= LONGEST_STEP:
-                if step @ gradient / 2 < settled:
+                if promise < settled:
                     return fit
-                trial = likelihood.at(replace(fit.model, parameters=np.clip(now + step, low, high)))
+                evaluate = likelihood.at if promise < LAST_STEP * settled else likelihood.with_slopes
+                trial = evaluate(Model(terms, np.minimum(np.maximum(now + step, low), high)))
                 if trial.log_likelihood > fit.log_likelihood:
                     break
-                damping = max(damping, gradient @ step / (step @ step))
+                damping = max(damping, 2 * promise / (step @ step))
             damping *= 3
         gain, fit, damping = trial.log_likelihood - fit.log_likelihood, trial, damping / 9 + 0.1
         if gain < settled:
@@ -188,19 +210,18 @@ def _with_another_term(likelihood: _Likelihood, fit: _Fit) -> _Fit | None:
 def _instrument_guesses(covariance: Covariance, white: Floats) -> list[list[Model]]:
     """Offsets and ramps, as large as the errors of the forecasts just after the breaks."""
     model, piece = covariance.model, covariance.points.piece[covariance.used]
-    first = np.flatnonzero(np.diff(piece, prepend=-1))
-    # The very first forecast knows no level.
-    after = np.minimum(np.append(first[1:], 1), piece.size - 1)
+    # The very first forecast knows no level, so the second stands in.
+    after = np.concatenate([[1], (piece[1:] != piece[:-1]).nonzero()[0] + 1])
     squares = white[after] ** 2 * covariance.forecast_variance[covariance.used][after]
     size = np.log(np.sqrt(squares.mean()) + 1e-3)
     guesses = []
     level = model.terms[0]
-    if isinstance(level, Level) and level.n_parameters == 0 and first.size > 1:
+    if isinstance(level, Level) and level.n_parameters == 0 and after.size > 1:
         offsets = replace(level, n_parameters=1)
-        guesses.append([model.plus(offsets, size + shift) for shift in (0, -1, -2)])
+        guesses.append([model.plus(offsets, [size + shift]) for shift in (0, -1, -2)])
     if Ramps() not in model.terms:
         guesses.append(
-            [model.plus(Ramps(), np.array([size, np.log(time)])) for time in GUESSED_RAMP_TIMES]
+            [model.plus(Ramps(), [size, math.log(time)]) for time in GUESSED_RAMP_TIMES]
         )
     return guesses
 
@@ -215,27 +236,32 @@ def _oscillator_guesses(covariance: Covariance, white: Floats) -> list[Model]:
     count = int(np.searchsorted(frequency, fastest / (2 * np.pi)))
     if count < 4:
         return []
-    edges = np.unique(np.geomspace(1, count, N_BANDS).astype(int))
-    width = np.diff(edges)
-    excess = np.add.reduceat(power[:count], edges[:-1]) / width / 2
+    edges = np.unique(count ** (np.arange(N_BANDS) / (N_BANDS - 1)) // 1).astype(int)
+    width = (edges[1:] - edges[:-1]).astype(np.float32)
+    excess = (np.add.reduceat(power[:count], edges[:-1]) / 2).astype(np.float32)
     angular = np.pi * (frequency[edges[:-1]] + frequency[edges[1:] - 1])
     floor = points.cadence / np.mean(1 / covariance.variance[used])
     present = floor + Oscillator.density(model.oscillators, angular).sum(axis=0)
 
-    guesses = []
-    for quality in GUESSED_QUALITIES:
-        # A broad term needs to be tried at few frequencies.
-        centres = np.arange(angular.size)[:: -max(int(2 / quality), 1)]
-        trials = np.zeros((centres.size, 3))
-        trials[:, 1], trials[:, 2] = np.log(np.maximum(angular[centres], slowest)), np.log(quality)
-        shape = Oscillator.density(trials, angular) / present
-        # Variances at which the term matches from a fraction to many times what is there.
-        variance = GUESSED_EXCESSES[:, None] / shape[np.arange(centres.size), centres]
-        ratio = 1 + (variance[..., None] * shape).clip(max=1e30).astype(np.float32)
-        # Whittle's likelihood, at its best overall scale.
-        scale = np.einsum("vcb,b->vc", 1 / ratio, width * excess) / width.sum() + 1e-300
-        loss = width.sum() * np.log(scale) + np.einsum("vcb,b->vc", np.log(ratio), width)
-        row, column = np.unravel_index(loss.argmin(), loss.shape)
-        trials[column, 0] = np.log(variance[row, column]) / 2
-        guesses.append(model.plus(Oscillator(), trials[column]))
-    return guesses
+    # A broad term needs to be tried at few frequencies.
+    centres = [np.arange(angular.size)[:: -max(int(2 / each), 1)] for each in GUESSED_QUALITIES]
+    counts, centre = [each.size for each in centres], np.concatenate(centres)
+    trials = np.zeros((centre.size, 3))
+    trials[:, 1] = np.log(np.maximum(angular[centre], slowest))
+    trials[:, 2] = np.log(GUESSED_QUALITIES).repeat(counts)
+    shape = Oscillator.density(trials, angular) / present
+    matching = 1 / shape[np.arange(centre.size), centre]
+    # Variances at which the term matches from a fraction to many times what is there.
+    ratio = GUESSED_EXCESSES[:, None, None] * np.minimum(matching[:, None] * shape, 1e25).astype(
+        np.float32
+    )
+    ratio += 1
+    # Whittle's likelihood, at its best overall scale.
+    scale = np.einsum("vcb,b->vc", 1 / ratio, excess) + 1e-30
+    loss = width.sum() * np.log(scale) + np.einsum("vcb,b->vc", np.log(ratio), width)
+    trials[:, 0] = np.log(GUESSED_EXCESSES[loss.argmin(axis=0)] * matching) / 2
+    least, ends = loss.min(axis=0), list(itertools.accumulate(counts, initial=0))
+    return [
+        model.plus(Oscillator(), trials[start + least[start:end].argmin()])
+        for start, end in itertools.pairwise(ends)
+    ]

@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from .._inputs.series import Floats
+from .algebra import gram, solve_normal
 from .fourier import FINENESS, periodogram, phase_angle
 from .matched_filter import Covariance
 from .points import median
@@ -106,9 +107,8 @@ def _fit(
         waves[0], waves[1] = np.cos(angle), np.sin(angle)
         np.multiply(waves[: count - 2], lever, out=waves[2:count])
         columns = covariance.whiten(waves[:count])
-        normal = np.einsum("in,jn", columns, columns)
-        normal.flat[:: count + 1] += 1e-9 * normal.trace() + 1e-30
-        fitted = np.linalg.solve(normal, np.einsum("in,n", columns, white))
+        normal, overlap = gram(columns), np.einsum("in,n", columns, white)
+        fitted = solve_normal(normal, overlap, 1e-9 * normal.trace() + 1e-30)
         amplitude = complex(*fitted[:2])
         if step > 1 and amplitude:
             # A phase that drifts over the baseline is an error in the frequency.

@@ -28,7 +28,6 @@ class Covariance:
         n_terms, steps = len(model.terms), points.steps
         self._rows = np.empty((points.size, 2 + 4 * n_terms))
         self._factors = n_terms, model.moves(steps, model.parameters[None]), steps.kind, self._rows
-        self._longest_exposure = float(points.exposure.max())
         _kalman.factor(*self._factors, self.variance)
 
     @property
@@ -49,7 +48,8 @@ class Covariance:
         return self._apply(False, values)
 
     def match(self, values: Floats) -> "Matched":
-        return replace(self.match_white(self.whiten(values)), values=values)
+        white = self.whiten(values)
+        return Matched(self, white, self._apply(True, white), values)
 
     def match_white(self, white: Floats) -> "Matched":
         return Matched(self, white, self._apply(True, white))
@@ -72,15 +72,19 @@ class Sums:
 
     @property
     def snr(self) -> Floats:
-        return (self.b > NO_WEIGHT) * self.a / np.sqrt(np.maximum(self.b, NO_WEIGHT))
+        return self.a / np.sqrt(self._weight)
 
     @property
     def depth(self) -> Floats:
-        return (self.b > NO_WEIGHT) * self.a / np.maximum(self.b, NO_WEIGHT)
+        return self.a / self._weight
 
     @property
     def depth_error(self) -> Floats:
-        return np.where(self.b > NO_WEIGHT, 1 / np.sqrt(np.maximum(self.b, NO_WEIGHT)), np.inf)
+        return np.where(self.b > NO_WEIGHT, self._weight**-0.5, np.inf)
+
+    @property
+    def _weight(self) -> Floats:
+        return np.where(self.b > NO_WEIGHT, self.b, np.inf)
 
     def __getitem__(self, index: Any) -> Self:
         return type(self)(self.a[index], self.b[index], self.score[index])
@@ -108,7 +112,7 @@ class Matched:
     clock: Floats | None = None  #: the times that templates see, if not the points' own
 
     def __neg__(self) -> Self:
-        return replace(self, white=-self.white, solved=-self.solved, values=-self.values)
+        return type(self)(self.covariance, -self.white, -self.solved, -self.values, self.clock)
 
     def signed(self, sign: float) -> Self:
         return self if sign > 0 else -self
@@ -134,18 +138,18 @@ class Matched:
         """
         covariance, points = self.covariance, self.covariance.points
         # The kernel is quickest if neighbours are alike, so callers vary a train along axis 0.
-        trains = np.empty((*np.broadcast(period, epoch, duration).shape[::-1], 3))
-        columns, out = trains.T, np.empty(trains.shape)
-        columns[0], columns[1], columns[2] = period, epoch, duration
+        size = *np.broadcast(period, epoch, duration).shape, 3
+        trains, out = np.empty(size, order="F"), np.empty(size, order="F")
+        trains[..., 0], trains[..., 1], trains[..., 2] = period, epoch, duration
         _kalman.sums(
             *covariance._factors,
             points.time if self.clock is None else self.clock,
             points.exposure,
-            covariance._longest_exposure,
+            points.longest_exposure,
             self.solved,
             np.ascontiguousarray(shape),
-            trains,
+            trains.T,
             freedom,
-            out,
+            out.T,
         )
-        return Sums(out.T[0], out.T[1], out.T[2])
+        return Sums(out[..., 0], out[..., 1], out[..., 2])

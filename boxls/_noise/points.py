@@ -54,6 +54,10 @@ class Points:
         return median(steps[steps > 0]) if steps.any() else 1.0
 
     @cached_property
+    def longest_exposure(self) -> float:
+        return float(self.exposure.max())
+
+    @cached_property
     def steps(self) -> Steps:
         ticks = np.diff(np.rint(self.time / TIME_QUANTUM), prepend=-1e15).astype(np.int64)
         keys, kind = np.unique(2 * ticks + (np.diff(self.piece, prepend=-1) > 0), False, True)
@@ -85,11 +89,11 @@ class Points:
 
     def within(self, start: Floats, end: Floats) -> Mask:
         """The points that are in any of these spans of time."""
-        first, last = np.searchsorted(self.time, start), np.searchsorted(self.time, end, "right")
-        edges = np.bincount(first, minlength=self.size + 1) - np.bincount(
-            last, minlength=self.size + 1
-        )
-        return np.cumsum(edges[:-1]) > 0
+        mask = np.zeros(self.size, bool)
+        first, last = self.time.searchsorted(start), self.time.searchsorted(end, "right")
+        for span in map(slice, first.tolist(), last.tolist()):
+            mask[span] = True
+        return mask
 
 
 def median(values: Floats) -> float:
@@ -104,7 +108,9 @@ def spread(values: Floats) -> float:
 
 def runs(mask: Mask) -> tuple[Indices, Indices]:
     """The first index of each run of True, and the index after its last."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    padded = np.zeros(mask.size + 2, bool)
+    padded[1:-1] = mask
+    edges = (padded[1:] != padded[:-1]).nonzero()[0]
     return edges[::2], edges[1::2]
 
 

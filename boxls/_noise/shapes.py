@@ -1,6 +1,7 @@
 """The shapes that the filter is matched to, as heights at even steps from start to end."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,13 @@ def profile(ingress: Any, rounding: Any) -> Floats:
     heights = np.empty((*pairs.shape[:-1], NODES.size))
     _kalman.profiles(pairs, heights)
     return heights
+
+
+def sampled(heights: Floats, offset: Floats, exposure: Floats, duration: Any) -> Floats:
+    """A shape's means over exposures at these offsets from its middle; or a row for each shape."""
+    means = offset / duration
+    _kalman.sample(heights, means, exposure / duration)
+    return means
 
 
 TRANSIT = profile(TYPICAL_INGRESS, TYPICAL_ROUNDING)
@@ -59,7 +67,7 @@ class Transit(Box):
     def offset(self, time: Floats) -> Floats:
         return time - self.middle(self.cycle(time))
 
-    @property
+    @cached_property
     def profile(self) -> Floats:
         return profile(self.ingress, self.rounding)
 
@@ -67,10 +75,8 @@ class Transit(Box):
         """The dip as a share of the depth, averaged over each exposure."""
         offset = np.asarray(self.offset(time))
         shape = np.where(np.isnan(offset), np.nan, 0.0)
-        exposure = np.broadcast_to(exposure, offset.shape)
         if self.duration > 0:
+            exposure = exposure + np.zeros(offset.shape)
             inside = np.abs(offset) < (self.duration + exposure) / 2
-            heights = offset[inside] / self.duration
-            _kalman.sample(self.profile, heights, exposure[inside] / self.duration)
-            shape[inside] = heights
+            shape[inside] = sampled(self.profile, offset[inside], exposure[inside], self.duration)
         return shape

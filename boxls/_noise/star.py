@@ -65,6 +65,7 @@ class Star:
     dips: Mask
     local: Floats  #: a factor on each cell's white variance
     lines: Lines = field(default_factory=Lines)
+    suspects: Trials | None = None  #: where events are worth seeking again
 
     @classmethod
     def learn(cls, setting: Setting) -> Self:
@@ -91,7 +92,7 @@ class Star:
     def with_lines(self, guesses: Floats) -> Self:
         """With the lines refitted, and any new ones at these frequencies; the rest is kept."""
         lines = self.lines.refitted(self.quiet, self.setting.cells.value, guesses)
-        return replace(self, lines=lines)
+        return replace(self, lines=lines, suspects=None if guesses.size else self.suspects)
 
     def relearnt(self) -> Self:
         """From the start, as terms that stood in for lines would never go by themselves."""
@@ -201,12 +202,12 @@ class Star:
 
     def settled(self, grow: bool = True) -> Self:
         """Fit, find the events, and do both again unless that has changed little."""
-        star, suspects = self._fitted(grow)._with_events(self.setting.trials)
+        star = self._fitted(grow)._with_events()
         changed = ((star.flares | star.dips) ^ (self.flares | self.dips)).mean()
         local = star._local_noise()
         if changed < SETTLED_SHARE and np.allclose(local, star.local, rtol=SETTLED_NOISE):
             return star
-        return replace(star, local=local)._fitted(True)._with_events(suspects)[0]
+        return replace(star, local=local)._fitted(True)._with_events()
 
     @property
     def _to_fit(self) -> tuple[Points, Floats, Floats, Mask]:
@@ -223,14 +224,14 @@ class Star:
             self, model=fit_model(*self._to_fit, self.model, grow and not self.setting.is_white)
         )
 
-    def _with_events(self, trials: Trials) -> tuple[Self, Trials]:
+    def _with_events(self) -> Self:
         setting = self.setting
+        trials = setting.trials, self.suspects or setting.trials
         flares, dips, suspects = set_aside(
-            self.covariance_without, self.values, trials, setting.width, setting.has_flares
+            self.covariance_without, self.values, *trials, setting.width, setting.has_flares
         )
-        return replace(
-            self, flares=np.where(self.taken, self.flares, flares), dips=dips & ~self.taken
-        ), suspects
+        flares = np.where(self.taken, self.flares, flares)
+        return replace(self, flares=flares, dips=dips & ~self.taken, suspects=suspects)
 
     def _local_noise(self) -> Floats:
         """How the white noise changes along the light curve, as far as it plainly does."""

@@ -3,10 +3,12 @@
 Parameters are logarithms, with a row for each model.
 """
 
+import math
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._inputs.series import Floats
 from .kernel import _kalman
@@ -22,6 +24,8 @@ WHITE_VARIANCES = (1e-7, 1e10)
 RAMP_TIMES = (0.02, 1.5)
 # From a process with no period to one that rings for many. What rings for longer is a line.
 QUALITIES = (0.05, 30)
+# The first parameter of each term is an amplitude, which grows as the root of a variance.
+GROWTH = (0.5, 0, 0)
 
 
 @dataclass(frozen=True)
@@ -56,7 +60,7 @@ class Oscillator:
 
     def limits(self, points: Points) -> list[tuple[float, float]]:
         # Faster than the sampling, it is white noise under another name.
-        slowest, fastest = 0.5 / np.ptp(points.time), np.pi / min(points.cadence, 0.25)
+        slowest, fastest = 0.5 / (points.time[-1] - points.time[0]), np.pi / min(points.cadence, 0.25)
         return [AMPLITUDES, (slowest, max(fastest, slowest)), QUALITIES]
 
     @staticmethod
@@ -111,19 +115,21 @@ class Model:
         _kalman.moves(kinds, level.variance, steps.length, steps.is_break, parameters, moves)
         return moves
 
-    def plus(self, term: Term, parameters: Floats) -> Self:
+    def plus(self, term: Term, parameters: ArrayLike) -> Self:
         if isinstance(term, Level):
-            return type(self)((term, *self.terms[1:]), np.insert(self.parameters, 1, parameters))
-        return type(self)((*self.terms, term), np.append(self.parameters, parameters))
+            white, rest = self.parameters[:1], self.parameters[1:]
+            return type(self)((term, *self.terms[1:]), np.concatenate([white, parameters, rest]))
+        return type(self)((*self.terms, term), np.concatenate([self.parameters, parameters]))
 
     def minus(self, index: int) -> Self:
         terms = self.terms[:index] + self.terms[index + 1 :]
         return type(self)(terms, np.delete(self.parameters, self.slices()[index][1]))
 
+    @property
+    def growth(self) -> Floats:
+        """How much each parameter changes when all variances grow by a factor of e."""
+        return np.array([1, *(each for term in self.terms for each in GROWTH[: term.n_parameters])])
+
     def scaled(self, factor: float) -> Self:
         """With every variance multiplied by this."""
-        parameters = self.parameters.copy()
-        parameters[0] += np.log(factor)
-        for _, at in self.slices():
-            parameters[at][:1] += np.log(factor) / 2
-        return type(self)(self.terms, parameters)
+        return type(self)(self.terms, self.parameters + math.log(factor) * self.growth)

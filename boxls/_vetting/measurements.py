@@ -3,6 +3,8 @@
 import numpy as np
 
 from .._inputs.series import Floats, Mask
+from .._noise.algebra import gram, solve_normal
+from .._noise.fourier import phase_angle
 from .._noise.points import median
 from .._noise.shapes import NODES
 from . import periodicities
@@ -224,13 +226,11 @@ def _shape(evidence: Evidence) -> Numbers:
         )
         for length in TILT_LENGTHS
     )
-    angle = 2 * np.pi * np.outer([0.5, 1, 2], covariance.points.time) / transit.period
+    angle = phase_angle(np.outer([0.5, 1, 2], covariance.points.time) / transit.period)
     gains = []
-    for pair in covariance.whiten(np.stack([np.cos(angle), np.sin(angle)], axis=1)):
+    for pair in covariance.whiten(np.stack([np.cos(angle), np.sin(angle)], axis=1, dtype=float)):
         overlap = np.einsum("in,n", pair, evidence.data.white)
-        gains.append(
-            overlap @ np.linalg.solve(np.einsum("in,jn", pair, pair) + 1e-9 * np.eye(2), overlap)
-        )
+        gains.append(overlap @ solve_normal(gram(pair), overlap, 1e-9))
     return {
         "asymmetry_sigma": tilt,
         "asymmetry_share": tilt / evidence.snr,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._noise.fourier import periodogram
+from .._noise.fourier import periodogram, phase_angle
 from .evidence import Evidence, Numbers
 
 # The star's variation has a period if it repeats this often. Dips may come every so many cycles.
@@ -31,9 +31,9 @@ def waves(evidence: Evidence) -> Numbers:
     total = np.append(0, np.cumsum(values))
     if np.median(end - start) >= MIN_POINTS_PER_CYCLE:
         values = values - (total[end] - total[start]) / (end - start)
-    angle = 2 * np.pi * time / transit.period
+    angle = phase_angle(time / transit.period)
     columns = np.array(
-        [angle * 0 + 1, np.cos(angle), np.sin(angle), np.cos(2 * angle), np.sin(2 * angle)]
+        [angle * 0 + 1, np.cos(angle), np.sin(angle), np.cos(2 * angle), np.sin(2 * angle)], float
     )
     # The taper keeps the star's rotation from leaking into these frequencies.
     taper = np.hanning(time.size + 2)[1:-1]
@@ -46,7 +46,8 @@ def waves(evidence: Evidence) -> Numbers:
     found = []
     for harmonic, (along, across) in enumerate(fitted[1:].reshape(2, 2), start=1):
         frequency = harmonic / transit.period + NEIGHBOUR_CYCLES / np.ptp(time)
-        noise = np.abs((np.exp(2j * np.pi * np.outer(frequency, time)) * left).mean(axis=1))
+        turned = phase_angle(np.outer(frequency, time))
+        noise = np.hypot(*(np.array([np.cos(turned), np.sin(turned)]) * left).mean(axis=2))
         # A wave that is out of step counts against itself.
         found.append((along, along / (np.sqrt(2 * np.mean(noise**2) + (across / 2) ** 2) + 1e-300)))
     (wave, wave_sigma), (tide, tide_sigma) = found

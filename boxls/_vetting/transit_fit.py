@@ -9,8 +9,9 @@ from dataclasses import replace
 import numpy as np
 
 from .._inputs.series import Floats
+from .._noise.algebra import gram, solve_normal
 from .._noise.matched_filter import NO_WEIGHT, Matched, Sums
-from .._noise.shapes import TYPICAL_ROUNDING, Transit, profile
+from .._noise.shapes import TYPICAL_ROUNDING, Transit, profile, sampled
 from .._periodogram.best_box import first_observed_epoch
 from .._runtime.progress import progress
 
@@ -20,6 +21,7 @@ from .._runtime.progress import progress
 # small planet has an ingress of 0.03 and a grazing one of 1, and a box has no rounding.
 PRIOR_MEAN = np.array([0, 0, 0, np.log(0.1), TYPICAL_ROUNDING])
 PRIOR_WIDTH = np.array([0.5, 0.5, 0.5, 1.0, 0.2])
+PRIOR_CURVATURE = PRIOR_WIDTH**-2
 LOWER = np.array([-1, -1, np.log(0.05), np.log(0.01), 0])
 UPPER = np.array([1, 1, np.log(4), 0, 1])
 
@@ -32,6 +34,8 @@ RESOLVED_INGRESS = 5
 DELTA, MAX_STEPS, SETTLED_GAIN = 1e-3, 25, 0.3
 
 N_WALKERS, N_STEPS, N_DISCARDED = 48, 26, 8
+# As a multiple of the depth of the best fit.
+DEEPEST = 4
 
 
 class _Posterior:
@@ -61,21 +65,25 @@ class _Posterior:
         return replace(shaped, period=period, epoch=epoch, duration=duration)
 
     def whitened(self, rows: Floats) -> Floats:
-        time, exposure = self._points.time, self._points.exposure
-        near = np.flatnonzero(
-            self.transit(rows[0]).contains(time, exposure + self.start.duration / 8)
-        )
+        time, exposure, first = self._points.time, self._points.exposure, self.transit(rows[0])
+        near = np.flatnonzero(first.contains(time, exposure + self.start.duration / 8))
+        period, epoch, duration = (each[:, None] for each in self.ephemeris(rows))
+        cycle = first.cycle(time[near])
+        offset = time[near] - first.delay(cycle) - epoch - cycle * period
         shapes = np.zeros((len(rows), time.size))
-        shapes[:, near] = [self.transit(free).shape(time[near], exposure[near]) for free in rows]
+        shapes[:, near] = sampled(_profiles(rows), offset, exposure[near], duration)
         return self.data.covariance.whiten(shapes)
 
     def sums(self, walkers: Floats) -> Sums:
-        shapes = profile(np.exp(walkers[:, 3]), walkers[:, 4])
-        return self.data.trains(*self.ephemeris(walkers), shapes)
+        return self.data.trains(*self.ephemeris(walkers), _profiles(walkers))
+
+
+def _profiles(rows: Floats) -> Floats:
+    return profile(np.exp(rows[:, 3]), rows[:, 4])
 
 
 def _log_prior(free: Floats) -> Floats:
-    return -(((free - PRIOR_MEAN) / PRIOR_WIDTH) ** 2).sum(axis=-1) / 2
+    return (free - PRIOR_MEAN) ** 2 @ PRIOR_CURVATURE / -2
 
 
 def _best_fit(posterior: _Posterior) -> tuple[Floats, Floats, Sums]:
@@ -96,15 +104,13 @@ def _best_fit(posterior: _Posterior) -> tuple[Floats, Floats, Sums]:
             slope = (template - moved) / DELTA
             slope -= np.outer(np.einsum("in,n", slope, template) / b, template)
             slope *= max(a, 0) / b
-            gradient = np.einsum("in,n", slope, white) - (free - PRIOR_MEAN) / PRIOR_WIDTH**2
-            curvature = np.einsum("in,jn", slope, slope) + np.diag(PRIOR_WIDTH**-2)
+            gradient = np.einsum("in,n", slope, white) - (free - PRIOR_MEAN) * PRIOR_CURVATURE
+            curvature = gram(slope) + np.diag(PRIOR_CURVATURE)
         else:
             damping = max(10 * damping, 0.3)
         is_free = np.where(gradient > 0, free < upper, free > lower)
-        damped = curvature * np.outer(is_free, is_free) + np.diag(
-            (damping + 1e-9) * curvature.diagonal()
-        )
-        step = np.linalg.solve(damped, gradient * is_free)
+        ridge = (damping + 1e-9) * curvature.diagonal()
+        step = solve_normal(curvature * is_free * is_free[:, None], gradient * is_free, ridge)
         if step @ gradient / 2 < SETTLED_GAIN:
             break
     return free, curvature, sums
@@ -114,16 +120,18 @@ def _sample(posterior: _Posterior, best: Floats, curvature: Floats, exact: Sums)
     """Differential-evolution Monte Carlo (ter Braak 2006). Rows end with the depth and its b."""
     # Transits are not quite independent: for one thing, they share the level.
     shared = exact.b / max(float(posterior.sums(best[None]).b[0]), NO_WEIGHT)
+    deepest = DEEPEST * float(exact.depth)
 
     def evaluate(walkers: Floats) -> Floats:
-        inside = np.clip(walkers, LOWER, posterior.upper)
+        state = np.empty((len(walkers), 8))
+        inside = np.minimum(np.maximum(walkers, LOWER), posterior.upper, out=state[:, :5])
         sums = posterior.sums(inside)
-        b = np.maximum(shared * sums.b, NO_WEIGHT)
-        depth = np.maximum(sums.a, 0) / b
+        state[:, 6] = b = np.maximum(shared * sums.b, NO_WEIGHT)
+        state[:, 5] = depth = np.maximum(sums.a, 0) / b
         # A depth far above the best rests on one point at an edge, and is no transit.
-        allowed = (inside == walkers).all(axis=1) & (depth < 4 * exact.depth)
-        height = np.where(allowed, depth**2 * b / 2 + _log_prior(walkers), -np.inf)
-        return np.column_stack([walkers, depth, b, height])
+        allowed = (inside == walkers).all(axis=1) & (depth < deepest)
+        state[:, 7] = np.where(allowed, depth * sums.a / 2 + _log_prior(walkers), -np.inf)
+        return state
 
     rng = np.random.default_rng(0)
     scale = np.sqrt(curvature.diagonal())

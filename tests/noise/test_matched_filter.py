@@ -89,7 +89,8 @@ def test_the_likelihood_in_every_lane(case):
 
 def test_the_gradient_and_fishers_matrix(case):
     covariance = case[0]
-    points, model, used = covariance.points, covariance.model, covariance.used
+    points, used = covariance.points, covariance.used
+    model = likelihood_of(covariance).at(covariance.model).model
 
     def forecasts(step):
         moved = replace(model, parameters=model.parameters + step)
@@ -100,8 +101,9 @@ def test_the_gradient_and_fishers_matrix(case):
     slopes = np.array([np.subtract(forecasts(step), forecasts(-step)) / 2e-4 for step in steps])
     error, variance = forecasts(0)
     moved, widened = slopes[:, 0] / variance**0.5, slopes[:, 1] / variance
-    gradient, fisher = likelihood_of(covariance).slopes(model)
-    expected = widened @ (error**2 / variance - 1) / 2 - moved @ (error / variance**0.5)
+    gradient, fisher = likelihood_of(covariance).with_slopes(model).slopes
+    white = error / np.sqrt(variance * np.mean(error**2 / variance))
+    expected = widened @ (white**2 - 1) / 2 - moved @ white
     assert_allclose(gradient, expected, atol=0.01)
     assert_allclose(fisher, moved @ moved.T + widened @ widened.T / 2, atol=0.01)
 

@@ -108,27 +108,22 @@ SPECIALISED void add_sums(const Batch *batch, int count, int n_lanes, double *sq
         squares[lane] += LANE(sum, lane);
 }
 
-/* With e a miss, F its variance and d a change from the first set, that set has -e / sqrt(F) and
- * e^2 / F - 1, and each other has de / sqrt(F) and dF / F. The products of the first numbers and
- * half those of the second are then the gradient and Fisher's matrix. */
+/* With e a miss, F its variance and d a change from the first set, Fisher's matrix is the sum of
+ * the products of de / sqrt(F), and of dF / F / sqrt(2). */
 SPECIALISED void add_products(const Job *job, int count)
 {
     Batch *batches = job->batches;
     for (int i = 0; i < count; i++) {
         const double miss = LANE(batches->miss[i], 0), variance = LANE(batches->variance[i], 0);
-        const double root = 1 / sqrt(variance), half_inverse = root * root * sqrt(0.5);
-        const Quad own_miss = all(-miss * root);
-        const Quad own_variance = all((miss * miss - variance) * half_inverse);
+        const double root = 1 / sqrt(variance), inverse = root * root * sqrt(0.5);
         for (Batch *batch = batches; batch < batches + job->n_batches; batch++) {
-            const Quad moved = times(minus(batch->miss[i], all(miss)), all(root));
-            const Quad widened = times(minus(batch->variance[i], all(variance)), all(half_inverse));
-            batch->miss[i] = batch > batches ? moved : MIX(own_miss, moved, 0, 5, 6, 7);
-            batch->variance[i] = batch > batches ? widened : MIX(own_variance, widened, 0, 5, 6, 7);
+            batch->miss[i] = times(minus(batch->miss[i], all(miss)), all(root));
+            batch->variance[i] = times(minus(batch->variance[i], all(variance)), all(inverse));
         }
     }
     const ptrdiff_t n_sets = job->likelihoods->n_sets;
     double *products = job->likelihoods->products;
-    for (ptrdiff_t row = 0; row < n_sets; row++)
+    for (ptrdiff_t row = 1; row < n_sets; row++)
         for (ptrdiff_t first = 0; first <= row; first += LANES) {
             const Batch *own = batches + row / LANES, *other = batches + first / LANES;
             const double *miss = (const double *)own->miss + row % LANES;

@@ -164,9 +164,11 @@ static PyObject *py_sums(PyObject *Py_UNUSED(module), PyObject *args)
     if (fits) {
         const Filter filter = {call.model,      b[ROWS].buf,   b[TIME].buf,
                                b[EXPOSURE].buf, b[SOLVED].buf, longest};
-        const Templates templates = {count, b[EVENTS].buf, b[SHAPES].buf, is_shared};
+        double *in = b[EVENTS].buf, *out = b[SUMS].buf;
+        const Trains trains = {count,   in,  in + count,  in + 2 * count, b[SHAPES].buf, is_shared,
+                               freedom, out, out + count, out + 2 * count};
         Py_BEGIN_ALLOW_THREADS
-        ok = sum_trains(&filter, &templates, freedom, b[SUMS].buf);
+        ok = sum_trains(&filter, &trains);
         Py_END_ALLOW_THREADS
     }
     if (!ok)
@@ -180,15 +182,11 @@ static PyObject *py_sample(PyObject *Py_UNUSED(module), PyObject *args)
     Py_buffer *b = call.buffers;
     if (!PyArg_ParseTuple(args, "y*w*y*", &b[SHAPES], &b[TIME], &b[EXPOSURE]))
         return NULL;
-    bool fits = doubles(&call, SHAPES) == N_NODES && b[TIME].len == b[EXPOSURE].len;
-    if (fits) {
-        Shape shape;
-        const Shape *shapes[LANES] = {&shape, &shape, &shape, &shape};
-        set_shape(&shape, b[SHAPES].buf);
-        double *values = b[TIME].buf, *exposure = b[EXPOSURE].buf;
-        for (ptrdiff_t n = 0; n < doubles(&call, TIME); n++)
-            values[n] = LANE(mean_height(shapes, all(values[n] * LAST), all(exposure[n] * LAST / 2)), 0);
-    }
+    const ptrdiff_t n_shapes = doubles(&call, SHAPES) / N_NODES;
+    bool fits = n_shapes > 0 && b[TIME].len == b[EXPOSURE].len && doubles(&call, TIME) % n_shapes == 0;
+    for (ptrdiff_t i = 0, size = fits ? doubles(&call, TIME) / n_shapes : 0; fits && i < n_shapes; i++)
+        sample_shape((double *)b[SHAPES].buf + i * N_NODES, size, (double *)b[TIME].buf + i * size,
+                     (double *)b[EXPOSURE].buf + i * size);
     return finish(&call, fits);
 }
 
@@ -213,7 +211,7 @@ static PyMethodDef functions[] = {
     {"factor", py_factor, METH_VARARGS, "Fill in the rows of one model."},
     {"apply", py_apply, METH_VARARGS, "Apply L^-1, or its transpose, to each series."},
     {"sums", py_sums, METH_VARARGS, "Fill in a, b and the score of each event or train."},
-    {"sample", py_sample, METH_VARARGS, "Replace each time by the shape's mean about it."},
+    {"sample", py_sample, METH_VARARGS, "Replace each time by the mean of its row's shape."},
     {NULL, NULL, 0, NULL},
 };
 

@@ -57,8 +57,8 @@ typedef struct {
     const bool *is_used;
     /* A row of each set's sum of e^2 / F, and one of log F, which is finite if all F are positive. */
     double *sums;
-    /* NULL, or a square. If each set differs from the first by a small step, its first row has the
-     * changes in log-likelihood, and the rest is Fisher's matrix in units of those steps. */
+    /* NULL, or a square. If each later set differs from the first by a small step, their rows and
+     * columns hold Fisher's matrix in units of those steps. */
     double *products;
 } Likelihoods;
 
@@ -85,22 +85,16 @@ typedef struct {
 
 /* A period of 0 means one event. */
 typedef struct {
-    double period, epoch, duration;
-} Train;
-
-typedef struct {
     ptrdiff_t count;
-    const Train *trains;
+    const double *period, *epoch, *duration;
     const double *heights; /* the shape of all, or one of each */
     bool share_heights;
-} Templates;
+    double freedom;        /* scores are 0 unless this is positive */
+    double *a, *b, *score; /* output */
+} Trains;
 
-typedef struct {
-    double a, b, score;
-} Totals;
-
-/* Scores are 0 unless `freedom` is positive. Returns false if memory runs out. */
-bool sum_trains(const Filter *filter, const Templates *templates, double freedom, Totals *totals);
+/* Returns false if memory runs out. */
+bool sum_trains(const Filter *filter, const Trains *trains);
 
 /* The most that one event adds to a score, unless another adds as much. */
 #define LONE_SCORE 15

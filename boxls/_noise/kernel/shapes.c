@@ -16,9 +16,10 @@ void transit_profile(double ingress, double rounding, double *height)
         /* The middle of the part that is on the star, which reaches the limb at 1. */
         double middle = (1 - (inward < ingress ? (ingress + inward) / 2 : inward)) * per_limb;
         double darkening = 1 - sqrt(fabs(1 - middle * middle));
-        height[i] = height[LAST - i] =
-            covered * (1 - rounding * darkening * (1 - QUADRATIC_SHARE * (1 - darkening)));
+        height[i] = covered * (1 - rounding * darkening * (1 - QUADRATIC_SHARE * (1 - darkening)));
     }
+    for (int i = 0; i < LAST / 2; i++)
+        height[LAST - i] = height[i];
 }
 
 void set_shape(Shape *shape, const double *height)
@@ -28,5 +29,16 @@ void set_shape(Shape *shape, const double *height)
         double next = height[i < LAST ? i + 1 : i];
         shape->nodes[i] = QUAD(area, height[i], (next - height[i]) / 2, 0);
         area += (height[i] + next) / 2;
+    }
+}
+
+void sample_shape(const double *height, ptrdiff_t size, double *from_middle, const double *exposure)
+{
+    Shape shape;
+    const Shape *shapes[LANES] = {&shape, &shape, &shape, &shape};
+    set_shape(&shape, height);
+    for (ptrdiff_t n = 0; n < size; n++) {
+        const Quad mean = mean_height(shapes, all(from_middle[n] * LAST), all(exposure[n] * LAST / 2));
+        from_middle[n] = LANE(mean, 0);
     }
 }

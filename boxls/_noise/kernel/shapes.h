@@ -2,6 +2,8 @@
 #ifndef BOXLS_SHAPES_H
 #define BOXLS_SHAPES_H
 
+#include <stddef.h>
+
 #include "quad.h"
 
 /* A shape is given by its heights at even steps from its start to its end. */
@@ -20,6 +22,9 @@ typedef struct {
 void transit_profile(double ingress, double rounding, double *height);
 
 void set_shape(Shape *shape, const double *height);
+
+/* Replace each time by the shape's mean over an exposure. Both are in units of its length. */
+void sample_shape(const double *height, ptrdiff_t size, double *from_middle, const double *exposure);
 
 SPECIALISED Quad area_to(const Shape *const *shapes, Quad node)
 {

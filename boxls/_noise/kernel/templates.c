@@ -13,6 +13,10 @@
 #define RUN 64
 
 typedef struct {
+    double period, epoch, duration;
+} Train;
+
+typedef struct {
     const Filter *filter;
     const Shape *shapes[LANES];
     int n_lanes;          /* the rest repeat the last of these */
@@ -115,39 +119,48 @@ SPECIALISED void sum_group_with(const Group *group, int n_terms)
 DEFINE_VERSIONS(sum_group, Group)
 
 /* Whether the events of `train` keep close to those of the last lane. If so, it takes the next. */
-static bool join(Group *group, const Train *train)
+static bool join(Group *group, Train train)
 {
     const Filter *filter = group->filter;
     double lead = 0;
     if (group->n_lanes) {
         const int last = group->n_lanes - 1;
         const double period = LANE(group->period, last), epoch = LANE(group->epoch, last);
-        double miss = fabs(train->epoch - epoch);
-        if ((period > 0) != (train->period > 0))
+        double miss = fabs(train.epoch - epoch);
+        if ((period > 0) != (train.period > 0))
             return false;
         if (period > 0) {
             const double start = filter->time[0], span = filter->time[filter->model.size - 1] - start;
             const double cycle = floor((start - epoch) / period), middle = epoch + cycle * period;
-            const double own = rint((middle - train->epoch) / train->period);
-            const double early = train->epoch + own * train->period - middle;
-            const double late = early + (span / period + 2) * (train->period - period);
+            const double own = rint((middle - train.epoch) / train.period);
+            const double early = train.epoch + own * train.period - middle;
+            const double late = early + (span / period + 2) * (train.period - period);
             miss = fabs(early) > fabs(late) ? fabs(early) : fabs(late);
             lead = own - cycle + LANE(group->lead, last);
         }
-        const double durations = train->duration + LANE(group->duration, last);
+        const double durations = train.duration + LANE(group->duration, last);
         if (!(miss < durations / 2 + CLOSE_EXPOSURES * filter->longest_exposure))
             return false;
     }
     for (int lane = group->n_lanes++; lane < LANES; lane++) {
-        LANE(group->period, lane) = train->period;
-        LANE(group->epoch, lane) = train->epoch;
-        LANE(group->duration, lane) = train->duration;
+        LANE(group->period, lane) = train.period;
+        LANE(group->epoch, lane) = train.epoch;
+        LANE(group->duration, lane) = train.duration;
         LANE(group->lead, lane) = lead;
     }
     return true;
 }
 
-bool sum_trains(const Filter *filter, const Templates *templates, double freedom, Totals *totals)
+static void add_up(const Trains *trains, ptrdiff_t index, const Sums *events, ptrdiff_t count)
+{
+    Sums total = {0, 0};
+    for (ptrdiff_t e = 0; e < count; e++)
+        total.a += events[e].a, total.b += events[e].b;
+    trains->a[index] = total.a, trains->b[index] = total.b;
+    trains->score[index] = trains->freedom > 0 ? train_score(events, count, trains->freedom) : 0;
+}
+
+bool sum_trains(const Filter *filter, const Trains *trains)
 {
     const ptrdiff_t room = filter->model.size + 1;
     Sums *events = malloc(LANES * (size_t)room * sizeof *events);
@@ -156,28 +169,24 @@ bool sum_trains(const Filter *filter, const Templates *templates, double freedom
     Shape shapes[LANES];
     ptrdiff_t cursor = 0, n_events[LANES];
     Group group = {.filter = filter, .cursor = &cursor, .n_events = n_events};
-    if (templates->share_heights)
-        set_shape(shapes, templates->heights);
-    for (ptrdiff_t first = 0; first < templates->count; first += group.n_lanes) {
-        for (group.n_lanes = 0; group.n_lanes < LANES && first + group.n_lanes < templates->count;)
-            if (!join(&group, templates->trains + first + group.n_lanes))
+    for (int lane = 0; lane < LANES; lane++)
+        group.shapes[lane] = shapes, group.events[lane] = events + lane * room;
+    if (trains->share_heights)
+        set_shape(shapes, trains->heights);
+    for (ptrdiff_t first = 0, next = 0; first < trains->count; first = next) {
+        for (group.n_lanes = 0; group.n_lanes < LANES && next < trains->count; next++) {
+            const int lane = group.n_lanes;
+            if (!join(&group, (Train){trains->period[next], trains->epoch[next], trains->duration[next]}))
                 break;
-        for (int lane = 0; lane < LANES; lane++) {
-            const bool has_own = !templates->share_heights && lane < group.n_lanes;
-            if (has_own)
-                set_shape(shapes + lane, templates->heights + (first + lane) * N_NODES);
-            group.shapes[lane] = shapes + (has_own ? lane : 0);
-            group.events[lane] = events + lane * room;
-            n_events[lane] = 0;
+            if (!trains->share_heights) {
+                set_shape(shapes + lane, trains->heights + next * N_NODES);
+                group.shapes[lane] = shapes + lane;
+            }
         }
+        memset(n_events, 0, sizeof n_events);
         BEST_VERSION(sum_group)(&group, filter->model.n_terms);
-        for (int lane = 0; lane < group.n_lanes; lane++) {
-            Totals *total = totals + first + lane;
-            total->a = total->b = 0;
-            for (ptrdiff_t e = 0; e < n_events[lane]; e++)
-                total->a += group.events[lane][e].a, total->b += group.events[lane][e].b;
-            total->score = freedom > 0 ? train_score(group.events[lane], n_events[lane], freedom) : 0;
-        }
+        for (int lane = 0; lane < group.n_lanes; lane++)
+            add_up(trains, first + lane, group.events[lane], n_events[lane]);
     }
     free(events);
     return true;
