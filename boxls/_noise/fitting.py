@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 
@@ -37,6 +38,10 @@ LAST_STEP = 3
 
 # First guesses: of an oscillator's quality and of a ramp's time in days.
 GUESSED_QUALITIES, GUESSED_RAMP_TIMES = (0.5, 3.0, 15.0), (0.05, 0.15, 0.45)
+# And of the log of an offset or a jump, from the errors there.
+GUESSED_SHIFTS = (0, -0.7, -1.4, -2.1)
+# Jumps are tried if the forecasts just after skips are worse than the rest by this many sigma.
+JUMP_SIGMA = 2
 N_BANDS, GUESSED_EXCESSES = 48, np.geomspace(0.15, 1e4, 9, dtype=np.float32)
 
 
@@ -146,7 +151,7 @@ def without_idle_terms(
         simpler = likelihood.at(fit.model.minus(index))
         if (
             simpler.log_likelihood
-            > fit.log_likelihood - PROMISE * PRICE * model.terms[index].n_parameters
+            > fit.log_likelihood - PROMISE * PRICE * len(model.terms[index].growth)
         ):
             fit = simpler
     return fit.model
@@ -208,21 +213,27 @@ def _with_another_term(likelihood: _Likelihood, fit: _Fit) -> _Fit | None:
 
 
 def _instrument_guesses(covariance: Covariance, white: Floats) -> list[list[Model]]:
-    """Offsets and ramps, as large as the errors of the forecasts just after the breaks."""
-    model, piece = covariance.model, covariance.points.piece[covariance.used]
+    """Offsets, ramps and jumps, as large as the errors of the forecasts where they would start."""
+    model, points, used = covariance.model, covariance.points, covariance.used
+    level, piece, guesses = model.level, points.piece[used], []
+    squares = white**2 * covariance.forecast_variance[used]
+
+    def size_at(places: Any) -> float:
+        return math.log(math.sqrt(squares[places].mean()) + 1e-3)
+
+    def levels(richer: Level, size: float) -> list[Model]:
+        return [model.plus(richer, [size + shift]) for shift in GUESSED_SHIFTS]
+
     # The very first forecast knows no level, so the second stands in.
     after = np.concatenate([[1], (piece[1:] != piece[:-1]).nonzero()[0] + 1])
-    squares = white[after] ** 2 * covariance.forecast_variance[covariance.used][after]
-    size = np.log(np.sqrt(squares.mean()) + 1e-3)
-    guesses = []
-    level = model.terms[0]
-    if isinstance(level, Level) and level.n_parameters == 0 and after.size > 1:
-        offsets = replace(level, n_parameters=1)
-        guesses.append([model.plus(offsets, [size + shift]) for shift in (0, -1, -2)])
+    if not level.has_offsets and after.size > 1:
+        guesses.append(levels(replace(level, has_offsets=True), size_at(after)))
     if Ramps() not in model.terms:
-        guesses.append(
-            [model.plus(Ramps(), [size, math.log(time)]) for time in GUESSED_RAMP_TIMES]
-        )
+        size = size_at(after)
+        guesses.append([model.plus(Ramps(), [size, math.log(each)]) for each in GUESSED_RAMP_TIMES])
+    skips = points.follows_skip[used].nonzero()[0]
+    if not level.has_jumps and (white[skips] ** 2 - 1).sum() > JUMP_SIGMA * (2 * skips.size) ** 0.5:
+        guesses.append(levels(replace(level, has_jumps=True), size_at(skips)))
     return guesses
 
 

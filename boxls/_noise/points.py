@@ -13,6 +13,8 @@ Indices = NDArray[np.intp]
 
 # After a gap this long, in days, the instrument may come back with another level, or a ramp.
 BREAK_GAP = 0.25
+# A step of this many cadences has skipped an exposure, as telescopes do when they are moved.
+SKIP_CADENCES = 1.5
 
 # A point is left out by multiplying its variance by this. The trend there is still computed.
 LEFT_OUT = 1e14
@@ -29,7 +31,7 @@ class Steps:
     """The distinct steps between points. The first point is reached by an endless one."""
 
     length: Floats
-    is_break: Mask
+    lapse: NDArray[np.uint8]  #: 1 for a skip, and 2 for a break
     kind: NDArray[np.int32]  #: of the step to each point
 
 
@@ -58,10 +60,17 @@ class Points:
         return float(self.exposure.max())
 
     @cached_property
+    def follows_skip(self) -> Mask:
+        # Sectors may differ in cadence.
+        usual = np.maximum(self.exposure, self.cadence)
+        return np.diff(self.time, prepend=self.time[0]) > SKIP_CADENCES * usual
+
+    @cached_property
     def steps(self) -> Steps:
         ticks = np.diff(np.rint(self.time / TIME_QUANTUM), prepend=-1e15).astype(np.int64)
-        keys, kind = np.unique(2 * ticks + (np.diff(self.piece, prepend=-1) > 0), False, True)
-        return Steps((keys // 2).astype(float) * TIME_QUANTUM, keys % 2 == 1, kind.astype(np.int32))
+        lapse = np.where(np.diff(self.piece, prepend=-1) > 0, 2, self.follows_skip)
+        keys, kind = np.unique(3 * ticks + lapse, return_inverse=True)
+        return Steps((keys // 3) * TIME_QUANTUM, (keys % 3).astype(np.uint8), kind.astype(np.int32))
 
     def merged(self, width: float) -> tuple[Self, Indices]:
         """Means over about this length of time, and the index of each point's cell."""

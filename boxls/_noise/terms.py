@@ -24,26 +24,35 @@ WHITE_VARIANCES = (1e-7, 1e10)
 RAMP_TIMES = (0.02, 1.5)
 # From a process with no period to one that rings for many. What rings for longer is a line.
 QUALITIES = (0.05, 30)
-# The first parameter of each term is an amplitude, which grows as the root of a variance.
-GROWTH = (0.5, 0, 0)
+# A term's `growth` has the power of the variances with which each of its parameters grows.
+AMPLITUDE = 0.5
 
 
 @dataclass(frozen=True)
 class Level:
-    """A constant, plus perhaps an offset that is new after each break: nights, or sectors."""
+    """A constant, and perhaps the amplitudes of two ways in which it changes."""
 
     variance: float
-    n_parameters: int = 0
+    has_offsets: bool = False  #: one that is new after each break: nights, or sectors
+    has_jumps: bool = False  #: that add up, one at each skip: K2's thruster firings
+
+    @property
+    def kind(self) -> int:
+        return self.has_offsets + 2 * self.has_jumps
+
+    @property
+    def growth(self) -> tuple[float, ...]:
+        return (AMPLITUDE,) * (self.has_offsets + self.has_jumps)
 
     def limits(self, points: Points) -> list[tuple[float, float]]:
-        return [AMPLITUDES] * self.n_parameters
+        return [AMPLITUDES] * len(self.growth)
 
 
 @dataclass(frozen=True)
 class Ramps:
     """An exponential decay from a new height after each break: its amplitude and time."""
 
-    n_parameters = 2
+    kind, growth = 4, (AMPLITUDE, 0)
 
     def limits(self, points: Points) -> list[tuple[float, float]]:
         return [AMPLITUDES, RAMP_TIMES]
@@ -56,7 +65,7 @@ class Oscillator:
     It serves for spots, granulation and pulsation (Foreman-Mackey et al. 2017, AJ 154, 220).
     """
 
-    n_parameters = 3
+    kind, growth = 5, (AMPLITUDE, 0, 0)
 
     def limits(self, points: Points) -> list[tuple[float, float]]:
         # Faster than the sampling, it is white noise under another name.
@@ -89,6 +98,11 @@ class Model:
         )
 
     @property
+    def level(self) -> Level:
+        assert isinstance(level := self.terms[0], Level)
+        return level
+
+    @property
     def white_scale(self) -> float:
         return float(np.exp(self.parameters[0]))
 
@@ -101,7 +115,7 @@ class Model:
     def slices(self) -> list[tuple[Term, slice]]:
         found, start = [], 1
         for term in self.terms:
-            found.append((term, slice(start, start := start + term.n_parameters)))
+            found.append((term, slice(start, start := start + len(term.growth))))
         return found
 
     def limits(self, points: Points) -> Floats:
@@ -109,16 +123,16 @@ class Model:
         return np.log([WHITE_VARIANCES, *pairs]).T
 
     def moves(self, steps: Steps, parameters: Floats) -> Floats:
-        level, kinds = self.terms[0], bytes(term.n_parameters for term in self.terms)
-        assert isinstance(level, Level)
+        level, kinds = self.level, bytes(term.kind for term in self.terms)
         moves = np.empty((len(parameters), steps.length.size, len(kinds), 8))
-        _kalman.moves(kinds, level.variance, steps.length, steps.is_break, parameters, moves)
+        _kalman.moves(kinds, level.variance, steps.length, steps.lapse, parameters, moves)
         return moves
 
     def plus(self, term: Term, parameters: ArrayLike) -> Self:
         if isinstance(term, Level):
-            white, rest = self.parameters[:1], self.parameters[1:]
-            return type(self)((term, *self.terms[1:]), np.concatenate([white, parameters, rest]))
+            at = 1 + self.level.has_offsets  # Offsets come first.
+            parts = self.parameters[:at], parameters, self.parameters[at:]
+            return type(self)((term, *self.terms[1:]), np.concatenate(parts))
         return type(self)((*self.terms, term), np.concatenate([self.parameters, parameters]))
 
     def minus(self, index: int) -> Self:
@@ -128,7 +142,7 @@ class Model:
     @property
     def growth(self) -> Floats:
         """How much each parameter changes when all variances grow by a factor of e."""
-        return np.array([1, *(each for term in self.terms for each in GROWTH[: term.n_parameters])])
+        return np.array([1, *(each for term in self.terms for each in term.growth)])
 
     def scaled(self, factor: float) -> Self:
         """With every variance multiplied by this."""

@@ -13,7 +13,7 @@ from boxls._noise.points import BREAK_GAP, Points
 from boxls._noise.shapes import Transit
 from boxls._noise.terms import Level, Model, Oscillator, Ramps
 
-WHITE, LEVEL, OFFSET, RAMP = 0.8, 50.0, 1.5, (2.0, 0.2)
+WHITE, LEVEL, OFFSET, JUMP, RAMP = 0.8, 50.0, 1.5, 0.7, (2.0, 0.2)
 # Ringing, critically damped, and overdamped.
 OSCILLATORS = [(3.0, 9.0, 12.0), (1.0, 30.0, 0.5), (2.0, 4.0, 0.1)]
 
@@ -24,7 +24,9 @@ def dense_covariance(points, model):
     for term, at in model.slices():
         values = np.exp(model.parameters[at])
         if isinstance(term, Level):
-            matrix += term.variance + (values**2).sum() * same_piece
+            lapses = np.cumsum(points.follows_skip | (np.diff(points.piece, prepend=-1) > 0))
+            matrix += term.variance + (values[: term.has_offsets] ** 2).sum() * same_piece
+            matrix += (values[term.has_offsets :] ** 2).sum() * np.minimum.outer(lapses, lapses)
         elif isinstance(term, Ramps):
             since = time - time[np.searchsorted(points.piece, points.piece)]
             ramp = values[0] * np.exp(-since / values[1])
@@ -38,16 +40,16 @@ def dense_covariance(points, model):
     return matrix
 
 
-@pytest.fixture(params=[(n_terms, n_offsets) for n_terms in range(1, 6) for n_offsets in (0, 1)])
+@pytest.fixture(params=[(n_terms, kind) for n_terms in range(1, 6) for kind in range(4)])
 def case(request):
-    n_terms, n_offsets = request.param
+    n_terms, (has_jumps, has_offsets) = request.param[0], divmod(request.param[1], 2)
     rng = np.random.default_rng(n_terms)
     time = np.sort(rng.integers(0, 4, 150) + 0.6 * rng.random(150)).round(2)  # Some repeat.
     piece = np.cumsum(np.diff(time, prepend=time[0]) > BREAK_GAP)
     variance, exposure = rng.uniform(0.5, 2, 150), rng.uniform(0, 0.03, 150)
     points = Points(time, rng.normal(size=150), variance, exposure, piece, np.ones(150))
-    terms = (Level(LEVEL, n_offsets), Ramps(), *[Oscillator()] * 3)[:n_terms]
-    values = [[WHITE, OFFSET][: 1 + n_offsets], RAMP, *OSCILLATORS][:n_terms]
+    terms = (Level(LEVEL, has_offsets, has_jumps), Ramps(), *[Oscillator()] * 3)[:n_terms]
+    values = [[WHITE] + [OFFSET] * has_offsets + [JUMP] * has_jumps, RAMP, *OSCILLATORS][:n_terms]
     model, used = Model(terms, np.log(np.concatenate(values))), rng.random(150) > 0.15
     return Covariance(points, model, variance, used), dense_covariance(points, model)
 

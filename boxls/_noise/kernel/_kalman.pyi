@@ -11,7 +11,7 @@ def moves(
     kinds: bytes,
     level_variance: float,
     length: _Floats,
-    is_break: NDArray[np.bool_],
+    lapse: NDArray[np.uint8],
     logs: _Floats,
     out: _Floats,
     /,

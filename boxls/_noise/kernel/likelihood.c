@@ -67,8 +67,10 @@ SPECIALISED void take_datum(Batch *restrict batch, const Likelihoods *work, ptrd
 {
     Quad(*m)[MAX_STATES] = batch->covariance;
     const Moves *moves = batch->moves + (ptrdiff_t)work->model.step_to[n] * n_terms;
-    if (LANE(moves->a[3], 0) != 1) /* The level moves only at breaks. */
+    if (LANE(moves->a[3], 0) != 1) /* Between breaks the level can only jump. */
         move_term(batch, moves, 0, n_terms, true);
+    else
+        m[0][0] = plus(m[0][0], moves->q[0]);
     UNROLLED
     for (int t = 1; t < n_terms; t++)
         move_term(batch, moves + t, t, n_terms, has_offsets);

@@ -52,18 +52,18 @@ static PyObject *finish(Call *call, bool fits)
 
 static PyObject *py_moves(PyObject *Py_UNUSED(module), PyObject *args)
 {
-    enum { KINDS = STEP_TO, LENGTH, IS_BREAK, LOGS };
+    enum { KINDS = STEP_TO, LENGTH, LAPSE, LOGS };
     Call call = {0};
     Py_buffer *b = call.buffers;
     double level_variance;
     if (!PyArg_ParseTuple(args, "y*dy*y*y*w*", &b[KINDS], &level_variance, &b[LENGTH],
-                          &b[IS_BREAK], &b[LOGS], &b[MOVES]))
+                          &b[LAPSE], &b[LOGS], &b[MOVES]))
         return NULL;
-    const Steps steps = {doubles(&call, LENGTH), b[LENGTH].buf, b[IS_BREAK].buf};
+    const Steps steps = {doubles(&call, LENGTH), b[LENGTH].buf, b[LAPSE].buf};
     const uint8_t *kinds = b[KINDS].buf;
-    bool fits = b[KINDS].len <= MAX_TERMS && steps.size > 0 && b[IS_BREAK].len == steps.size;
+    bool fits = b[KINDS].len <= MAX_TERMS && steps.size > 0 && b[LAPSE].len == steps.size;
     ptrdiff_t n_logs = 1, n_moves = b[KINDS].len * steps.size;
-    for (int t = 0; fits && t < b[KINDS].len; n_logs += kinds[t++])
+    for (int t = 0; fits && t < b[KINDS].len; n_logs += n_parameters(kinds[t++]))
         fits = kinds[t] <= OSCILLATOR;
     ptrdiff_t n_sets = doubles(&call, LOGS) / n_logs;
     fits = fits && b[MOVES].len == n_sets * n_moves * (Py_ssize_t)sizeof(Move);

@@ -8,10 +8,12 @@
 #define FORGOTTEN 700
 
 /* The pair is the level plus the offset, and the offset. */
-static Move level_move(double offset_variance, bool is_break)
+static Move level_move(int kind, const double *value, int lapse)
 {
-    double q = offset_variance;
-    return is_break ? (Move){{1, -1, 0, 0}, {q, q, q, q}} : (Move){.a = {1, 0, 0, 1}};
+    double q = kind & WITH_OFFSETS ? value[0] * value[0] : 0;
+    double jump = kind & WITH_JUMPS && lapse != UNBROKEN ? value[kind & WITH_OFFSETS] : 0;
+    return lapse == BREAK ? (Move){{1, -1, 0, 0}, {q + jump * jump, q, q, q}}
+                          : (Move){{1, 0, 0, 1}, {jump * jump}};
 }
 
 /* The pair is the position, and the velocity over the natural frequency. Both have the same
@@ -33,31 +35,32 @@ static Move oscillator_move(double variance, double angle, double damping)
                    variance * (1 - last * last - odd * odd)}};
 }
 
-static void fill_term(const Steps *steps, TermKind kind, const double *logs, Move *moves,
+static void fill_term(const Steps *steps, int kind, const double *logs, Move *moves,
                       int stride)
 {
     double value[3] = {0};
-    for (int i = 0; i < (int)kind; i++)
+    for (int i = 0; i < n_parameters(kind); i++)
         value[i] = exp(logs[i]);
     double variance = value[0] * value[0];
     for (ptrdiff_t s = 0; s < steps->size; s++, moves += stride) {
-        bool is_break = steps->is_break[s];
+        bool is_break = steps->lapse[s] == BREAK;
         if (kind == OSCILLATOR)
             *moves = oscillator_move(variance, value[1] * steps->length[s], 0.5 / value[2]);
         else if (kind == RAMPS)
             *moves = is_break ? (Move){.q = {variance}}
                               : (Move){.a = {exp(-steps->length[s] / value[1])}};
         else
-            *moves = level_move(variance, is_break);
+            *moves = level_move(kind, value, steps->lapse[s]);
     }
 }
 
 void fill_moves(const Steps *steps, const uint8_t *kinds, int n_terms, double level_variance,
                 const double *logs, const double *first_logs, const Move *first, Move *moves)
 {
-    for (int t = 0, at = 1; t < n_terms; at += kinds[t++]) {
+    for (int t = 0, at = 1; t < n_terms; at += n_parameters(kinds[t++])) {
         /* Derivatives change one term at a time. */
-        if (first != moves && memcmp(logs + at, first_logs + at, kinds[t] * sizeof *logs) == 0) {
+        size_t bytes = (size_t)n_parameters(kinds[t]) * sizeof *logs;
+        if (first != moves && memcmp(logs + at, first_logs + at, bytes) == 0) {
             for (ptrdiff_t s = 0; s < steps->size; s++)
                 moves[s * n_terms + t] = first[s * n_terms + t];
             continue;

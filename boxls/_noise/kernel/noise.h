@@ -34,14 +34,22 @@ typedef struct {
 #define DIAGONAL(n_terms) (1 + 2 * (n_terms))
 #define COUPLING(n_terms) (2 + 2 * (n_terms))
 
-/* A kind of term is known by its number of parameters, which are logarithms. */
-typedef enum { LEVEL, LEVEL_WITH_OFFSETS, RAMPS, OSCILLATOR } TermKind;
+/* The kinds of term. Parameters are logarithms, and a level has one for each of its two flags. */
+enum { LEVEL, WITH_OFFSETS, WITH_JUMPS, RAMPS = 4, OSCILLATOR };
+
+static inline int n_parameters(int kind)
+{
+    return kind == OSCILLATOR ? 3 : kind == RAMPS ? 2 : kind % 2 + kind / 2;
+}
+
+/* What is missing in a step: nothing, an exposure or more, or so much that a new piece begins. */
+enum { UNBROKEN, SKIP, BREAK };
 
 /* The kinds of step. The last is the one to the first point. */
 typedef struct {
     ptrdiff_t size;
     const double *length;
-    const bool *is_break;
+    const uint8_t *lapse;
 } Steps;
 
 /* `first` holds the moves for `first_logs` already, unless it is `moves` itself. */
