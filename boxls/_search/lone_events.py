@@ -1,43 +1,37 @@
 """Transits that are seen once, each judged against this star's other dips."""
 
 from dataclasses import dataclass, replace
-from itertools import combinations
+from itertools import combinations, compress
 
 import numpy as np
 
-from .._inputs.series import Floats, Mask
-from .._noise.events import DIP_REACH, Events, polished, scan
-from .._noise.matched_filter import Matched, Sums
-from .._noise.points import Points
-from .._noise.shapes import DECAY, Transit, profile
-from .._noise.star import Star
+from .._inputs.series import Floats
+from .._noise.events import STRONG_SNR, Events, polished, scan
+from .._noise.matched_filter import Matched
+from .._noise.points import runs
+from .._noise.shapes import Transit
+from .._noise.star import CHANCE_FLARES, Star
 from .._significance.tail import REAL_SLOPE, Tail
+from .lone_shape import MIN_CELLS, Dip, is_resolved, is_well_seen
 from .periods import as_transit, seen_transits
 
 # The tail is fitted to this many of the star's other dips, and its Gaussian slope counts for this
 # many more. Real dips have heavier tails than trains do, so that is few.
 N_DIPS, TRUST = 20, 10
-# Beyond them it falls as a power with this exponent: stars have rare dips of many causes.
+# Beyond them it falls as a power with this exponent.
 TAIL_POWER = 12
 # No dip that is short of strong has a probability under this.
 STRONG_ONLY = 0.02
 MAX_EVENTS = 30
-# A star that flares or glitches also has more dips than its noise would give. So a few flares, and
-# the dips that are unlike transits, count among the others, though for no more than this S/N.
-MAX_UPSETS, UPSET_SNR = 3, 7
 
-# An event lasts at least this many cells, and keeps this share of its S/N without its best one.
-MIN_CELLS, WITHOUT_BEST_CELL = 2.4, 0.6
-# It has data for this share of its length, and of as long or this many days on each side.
-COVERED_SHARE, SHORTEST_FLANK = 0.5, 0.12
-# It leaves no more chi-square than this many sigma, plus this share of its own.
-RAGGED_SIGMA, RAGGED_SHARE = 3, 0.05
-# For that it may also be a V, of these multiples of its length.
-GRAZING, GRAZING_LENGTHS = profile(0.8, 0.5), np.linspace(1, 1.8, 9)
-# It keeps this share if either edge may be a step. Where only edges show, a transit keeps 0.7.
-EACH_EDGE = 0.55
-# Decays are tried at these multiples of its length, and must fit worse by this much.
-RIVAL_LENGTHS, RIVAL_MARGIN = np.array([0.7, 1.4, 3, 8]), 2
+# Glitches that pass for transits are too rare to be seen on one star, and ordinary dips do not
+# foretell them, but flares and other upsets do. These figures are from 21 real stars. Of glitches
+# above this S/N, there are this many times the root of the product of upsets and days observed.
+GLITCH_SNR, GLITCH_RATE = 7, 4.5e-4
+# Their number falls as this power of the S/N.
+GLITCH_POWER = 7
+# And for each misshapen dip there are this many as strong whose shape does not give them away.
+DISGUISED_SHARE = 0.005
 
 # Two events are alike if one template loses no more than this chi-square, plus this share of it.
 ALIKE_LOSS, ALIKE_SHARE = 10, 0.02
@@ -46,9 +40,6 @@ ALIKE_LOSS, ALIKE_SHARE = 10, 0.02
 RULED_OUT = 9
 # So many transits may lie unseen between two.
 MAX_UNSEEN = 200
-
-# In baselines.
-FAR_AWAY = 1e4
 
 
 @dataclass(frozen=True)
@@ -60,32 +51,57 @@ class Lone:
     probability: float
 
 
-def alone(middle: float, duration: float, points: Points) -> Transit:
-    """As a train whose other transits are far outside the data."""
-    return Transit(FAR_AWAY * (float(points.time[-1]) + 1), middle, duration, 1, 1, 0)
+@dataclass(frozen=True)
+class _Null:
+    """What makes lone dips on this star, other than planets."""
+
+    ordinary: Tail
+    upsets: float
+    days: float
+    misshapen: Floats  #: the S/N of each such dip
+
+    def probability(self, snr: float, n_own: int = 1) -> float:
+        """Of a dip that is as strong. So many of the upsets are the signal itself."""
+        snr, upsets = max(snr, 1), max(self.upsets - n_own, 0)
+        glitches = GLITCH_RATE * (upsets * self.days) ** 0.5 * (GLITCH_SNR / snr) ** GLITCH_POWER
+        glitches += DISGUISED_SHARE * (np.minimum(self.misshapen / snr, 1) ** GLITCH_POWER).sum()
+        chance = float(self.ordinary.probability(snr))
+        return float(chance - (1 - chance) * np.expm1(-glitches))
 
 
-def _other_dips(star: Star, sign: int) -> tuple[Events, list[float]]:
-    """The strongest ordinary dip, and the squared S/N of those against which dips are judged."""
-    quiet = star.quiet.match(star.values).signed(sign)
-    middle, duration = star.setting.trials.dips
-    is_long = duration >= MIN_CELLS * star.setting.cells.cadence
-    ordinary = scan(quiet, middle[is_long], duration[is_long])
-    ordinary = ordinary[ordinary.snr > 1]
-    ordinary = ordinary[np.argsort(-ordinary.snr)[: 100 * N_DIPS]]
-    ordinary = ordinary[_is_well_seen(star, ordinary)].distinct(N_DIPS + 2)
+def _survey_dips(star: Star, sign: int) -> tuple[list[Dip], _Null | None]:
+    """Those that may be transits; and the null, unless there are too few others to learn it."""
+    cells, data = star.setting.cells, star.data.signed(sign)
+    ordinary = _ordinary_dips(star, sign)
     if len(ordinary) < N_DIPS // 4:
-        return ordinary[:0], []
-    flares = star.strong_flares
-    upsets = np.sort(flares.snr[flares.duration > MIN_CELLS * star.setting.cells.cadence])[
-        -MAX_UPSETS:
+        return [], None
+    strong = star.strong_dips[sign * star.strong_dips.snr > 0]
+    strong = polished(data, strong[np.argsort(-np.abs(strong.snr))[:MAX_EVENTS]])
+    events = Events.joined([strong, ordinary[:1]])
+    events = events[is_resolved(cells, events)]
+    dips = [Dip(star, data, *each) for each in zip(events.middle, events.duration, strict=True)]
+    misshapen = [
+        dip.snr for dip in dips if dip.snr > STRONG_SNR and not dip.is_outlier and dip.is_misshapen
     ]
-    return ordinary[:1], [*ordinary.snr[1:] ** 2, *upsets.clip(0, UPSET_SNR) ** 2]
+    others = ordinary.snr[1:] ** 2
+    tail = Tail.of_scores(others, others.size, 1, REAL_SLOPE._replace(trust=TRUST))
+    null = _Null(
+        replace(tail, n_peaks=TAIL_POWER),
+        len(runs(star.flares)[0]) + len(runs(star.dips)[0]) - CHANCE_FLARES * cells.size,
+        np.count_nonzero(cells.count) * cells.cadence,
+        np.array(misshapen),
+    )
+    return list(compress(dips, is_well_seen(star, events))), null
 
 
-def _probability(snr: float, sample: list[float]) -> float:
-    tail = Tail.of_scores(np.array(sample), len(sample), 1, REAL_SLOPE._replace(trust=TRUST))
-    return float(replace(tail, n_peaks=TAIL_POWER).probability(snr))
+def _ordinary_dips(star: Star, sign: int) -> Events:
+    """The strongest where nothing was set aside, in order."""
+    cells, (middle, duration) = star.setting.cells, star.setting.trials.dips
+    is_long = duration >= MIN_CELLS * cells.cadence
+    dips = scan(star.quiet.match(star.values).signed(sign), middle[is_long], duration[is_long])
+    dips = dips[dips.snr > 1]
+    dips = dips[np.argsort(-dips.snr)[: 100 * N_DIPS]]
+    return dips[is_well_seen(star, dips)].distinct(N_DIPS + 2)
 
 
 def pair_probability(star: Star, transit: Transit, sign: int) -> float:
@@ -95,94 +111,27 @@ def pair_probability(star: Star, transit: Transit, sign: int) -> float:
     rarer than the weaker is alone.
     """
     sums = seen_transits(star.data.signed(sign), transit)[1]
-    if (
-        sums.b.size > 2
-        or (sums.b.size == 2 and star.is_plain)
-        or not (sample := _other_dips(star, sign)[1])
-    ):
+    if sums.b.size > 2 or (sums.b.size == 2 and star.is_plain):
         return 0
-    return _probability(float(sums.snr.min()), sample) if sums.b.size == 2 else 1
+    if not (null := _survey_dips(star, sign)[1]):
+        return 0
+    return null.probability(float(sums.snr.min()), n_own=2) if sums.b.size == 2 else 1
 
 
 def lone_events(star: Star, sign: int, threshold: float) -> list[Lone]:
-    """The significant ones, strongest first."""
-    strong, data = star.strong_dips[sign * star.strong_dips.snr > 0], star.data.signed(sign)
-    if not len(strong) and threshold <= STRONG_ONLY:
+    """The significant ones."""
+    if threshold <= STRONG_ONLY and not (sign * star.strong_dips.snr > STRONG_SNR).any():
         return []
-    ordinary, sample = _other_dips(star, sign)
-    strong = polished(data, strong[np.argsort(-np.abs(strong.snr))[:MAX_EVENTS]])
-    suspects, found = Events.joined([strong, ordinary]), []
-    is_seen = _is_well_seen(star, suspects)
-    is_like = [
-        seen and looks_like_a_transit(data, float(middle), float(duration))
-        for seen, middle, duration in zip(is_seen, suspects.middle, suspects.duration, strict=True)
+    dips, null = _survey_dips(star, sign)
+    return [
+        Lone(float(dip.middle), float(dip.duration), dip.snr, sign, probability)
+        for dip in dips
+        if null
+        and null.probability(dip.snr) <= threshold
+        and not (dip.is_outlier or dip.is_misshapen)
+        and dip.has_both_edges()
+        and (probability := null.probability(dip.trusted_snr())) <= threshold
     ]
-    if not sample:
-        return []
-    sample += list(suspects.snr[is_seen & ~np.array(is_like, bool)].clip(0, UPSET_SNR) ** 2)
-    suspects = suspects[np.array(is_like, bool)]
-    # From the weakest up: one that is not significant shows what this star's noise can do.
-    for index in np.argsort(suspects.snr):
-        event = suspects[index]
-        if (probability := _probability(float(event.snr), sample)) > threshold:
-            sample.append(float(event.snr) ** 2)
-        else:
-            found.append(
-                Lone(
-                    float(event.middle), float(event.duration), float(event.snr), sign, probability
-                )
-            )
-    return found[::-1]
-
-
-def _is_well_seen(star: Star, events: Events) -> Mask:
-    """Ramps are beside gaps, and the sides of flares are beside what was left out for them."""
-    cells = star.setting.cells
-    flank = np.maximum(events.duration, SHORTEST_FLANK)
-    start, end = events.middle - events.duration / 2, events.middle + events.duration / 2
-    edges = np.array([start - flank, start, end, end + flank])
-    count = np.diff(np.searchsorted(cells.time[(cells.count > 0) & ~star.flares], edges), axis=0)
-    # Sectors may differ in cadence.
-    step = np.maximum(np.interp(events.middle, cells.time, cells.exposure), cells.cadence)
-    is_covered = ((count + 0.5) * step >= COVERED_SHARE * np.diff(edges, axis=0)).all(axis=0)
-    return is_covered & (count[1] >= 2) & (events.duration >= MIN_CELLS * step)
-
-
-def looks_like_a_transit(data: Matched, middle: float, duration: float) -> bool:
-    """Rather than like an outlier, a noisy spell, a step, or a sudden drop that fades."""
-    covariance, points = data.covariance, data.covariance.points
-    sums = data.events(middle, duration)
-    snr, near = (
-        float(sums.snr),
-        (np.abs(points.time - middle) < DIP_REACH * duration) & covariance.used,
-    )
-    # Leaving out a point is the same as fitting a spike there beside the transit.
-    shape = alone(middle, duration, points).shape(points.time, points.exposure)
-    overlap, weight = covariance.match(shape).solved[near], covariance.diagonal[near]
-    rest = Sums(sums.a - overlap * data.solved[near] / weight, sums.b - overlap**2 / weight, weight)
-    if rest.snr.min(initial=snr) < WITHOUT_BEST_CELL * snr:
-        return False
-    # And each edge must be there when a step at the other is allowed for.
-    rise = np.maximum.accumulate(shape) / shape.max(initial=1e-30)
-    fall = np.maximum.accumulate(shape[::-1])[::-1] / shape.max(initial=1e-30)
-    template, *steps = covariance.whiten(np.array([shape, rise, fall]))
-    for step in steps:
-        beyond = template - step * (step * template).sum() / ((step**2).sum() + 1e-30)
-        if (beyond * data.white).sum() < EACH_EDGE * snr * np.sqrt((beyond**2).sum()):
-            return False
-    grazing = data.events(middle, duration * GRAZING_LENGTHS, GRAZING).snr.max()
-    misfit = (
-        (data.white[near] ** 2).sum() - (1 + RAGGED_SHARE) * max(snr, grazing) ** 2 - near.sum()
-    )
-    if misfit > RAGGED_SIGMA * np.sqrt(2 * near.sum()):
-        return False
-    edge = middle + duration * np.linspace(-0.7, 0.7, 43)[:, None]
-    length = duration * RIVAL_LENGTHS
-    rivals = [
-        data.events(edge + length / 2, length, DECAY).snr.max(),
-        data.events(edge - length / 2, length, DECAY[::-1]).snr.max(),
-    ]
-    return snr**2 > max(rivals) ** 2 + RIVAL_MARGIN
 
 
 def unlikeness(data: Matched, middle: Floats, duration: Floats) -> float:

@@ -13,7 +13,8 @@ from .._significance.tail import Tail
 from .._vetting.thresholds import RULES, has_vanished, periodic_noise
 from . import cautions
 from .contact import contact_binary
-from .lone_events import Lone, alone, lone_events, minimum_period, pair_among, pair_probability
+from .lone_events import Lone, lone_events, minimum_period, pair_among, pair_probability
+from .lone_shape import alone
 from .periods import likeliest_period, settle_period
 from .plan import Plan
 from .signals import Signal, fitted, view_of

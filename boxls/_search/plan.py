@@ -18,7 +18,7 @@ from .._periodogram.periodogram import Periodogram
 from .._runtime.arguments import count_of, positive
 from .._runtime.warning import warn
 from .fold import Space
-from .lone_events import FAR_AWAY
+from .lone_shape import FAR_AWAY
 from .signals import Gauge
 from .trial import MASK_PADDING
 

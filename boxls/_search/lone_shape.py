@@ -1,0 +1,155 @@
+"""Whether one dip looks like a transit, rather than like a fault of the star or the instrument."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .._inputs.series import Floats, Mask
+from .._noise.algebra import gram, solve_normal
+from .._noise.events import DIP_REACH, EDGE_SHARE, Events
+from .._noise.matched_filter import Matched, Sums
+from .._noise.points import Points
+from .._noise.shapes import DECAY, Transit, profile
+from .._noise.star import Star
+
+# An event lasts at least this many cells, and keeps this share of its S/N without its best one.
+MIN_CELLS, WITHOUT_BEST_CELL = 2.4, 0.6
+# This share of it is not hidden. This share of as long, or of this many days, on each side has data.
+SEEN_SHARE, FLANKED_SHARE, SHORTEST_FLANK = 0.5, 0.3, 0.12
+# It is one wiggle of an unquiet spell if other dips fill this share of so many durations, or days,
+# on each side.
+SPELL_SHARE, SPELL_DURATIONS, SHORTEST_SPELL = 0.5, 3, 0.4
+# It leaves no more chi-square than this many sigma, plus this share of its own.
+RAGGED_SIGMA, RAGGED_SHARE = 6, 0.05
+# For that it may also be a V, of these multiples of its length.
+GRAZING, GRAZING_LENGTHS = profile(0.8, 0.5), np.linspace(1, 1.8, 9)
+# It keeps this share if either edge may be a step. Where only edges show, a transit keeps 0.7.
+EACH_EDGE = 0.55
+# Decays are tried at these multiples of its length, and must fit worse by this much.
+RIVAL_LENGTHS, RIVAL_MARGIN = np.array([0.7, 1.4, 3, 8]), 1
+
+# An edge at a skip may be a jump, but transits have such edges too. So this share always counts.
+LEAST_TRUSTED = 0.75
+# Where more of the steps than this are skips, they are just uneven sampling.
+MAX_SKIPS = 0.25
+
+# In baselines.
+FAR_AWAY = 1e4
+
+
+def alone(middle: float, duration: float, points: Points) -> Transit:
+    """As a train whose other transits are far outside the data."""
+    return Transit(FAR_AWAY * (float(points.time[-1]) + 1), middle, duration, 1, 1, 0)
+
+
+def is_resolved(cells: Points, events: Events) -> Mask:
+    return events.duration >= MIN_CELLS * _step_at(cells, events.middle)
+
+
+def is_well_seen(star: Star, events: Events) -> Mask:
+    """Ramps are beside gaps, and a flare may have hidden the middle of a dip."""
+    cells = star.setting.cells
+    flank = np.maximum(events.duration, SHORTEST_FLANK)
+    start, end = events.middle - events.duration / 2, events.middle + events.duration / 2
+    edges, is_observed = np.array([start - flank, start, end, end + flank]), cells.count > 0
+    observed, seen = (
+        np.diff(cells.time[mask].searchsorted(edges), axis=0)
+        for mask in (is_observed, is_observed & ~star.flares)
+    )
+    room = np.diff(edges, axis=0) / _step_at(cells, events.middle)
+    is_flanked = (observed + 0.5 >= FLANKED_SHARE * room).all(axis=0)
+    is_seen = (seen[1] >= 2) & (seen[1] + 0.5 >= SEEN_SHARE * room[1])
+    return is_flanked & is_seen & is_resolved(cells, events)
+
+
+def _step_at(cells: Points, time: Floats) -> Floats:
+    """Sectors may differ in cadence."""
+    return np.maximum(np.interp(time, cells.time, cells.exposure), cells.cadence)
+
+
+@dataclass(frozen=True)
+class Dip:
+    star: Star
+    data: Matched
+    middle: float
+    duration: float
+
+    @cached_property
+    def snr(self) -> float:
+        return float(self._sums.snr)
+
+    @cached_property
+    def is_outlier(self) -> bool:
+        # Leaving out a point is the same as fitting a spike there beside the transit.
+        covariance, sums, near = self.data.covariance, self._sums, self._near
+        overlap, weight = covariance.match(self._shape).solved[near], covariance.diagonal[near]
+        a, b = sums.a - overlap * self.data.solved[near] / weight, sums.b - overlap**2 / weight
+        return bool(Sums(a, b, b).snr.min(initial=self.snr) < WITHOUT_BEST_CELL * self.snr)
+
+    @cached_property
+    def is_misshapen(self) -> bool:
+        """Whether it is part of an unquiet spell, or ragged, or a sudden change that fades."""
+        return self._is_in_a_spell() or self._is_ragged() or self._is_a_decay()
+
+    def has_both_edges(self) -> bool:
+        height = self._shape / self._shape.max(initial=1e-30)
+        steps = np.maximum.accumulate(height), np.maximum.accumulate(height[::-1])[::-1]
+        return all(self._snr_beside(step[None]) >= EACH_EDGE * self.snr for step in steps)
+
+    def trusted_snr(self) -> float:
+        """With the level free to jump at any skip that lies at an edge."""
+        points = self.data.covariance.points
+        after = np.flatnonzero(points.follows_skip)
+        start, end = points.time[after - 1], points.time[after]
+        miss = np.abs(np.abs((start + end) / 2 - self.middle) - EDGE_SHARE * self.duration)
+        is_at_edge = 2 * miss < end - start + points.cadence + (1 - 2 * EDGE_SHARE) * self.duration
+        if not is_at_edge.any() or after.size > MAX_SKIPS * points.size:
+            return self.snr
+        snr = self._snr_beside(1.0 * (np.arange(points.size) >= after[is_at_edge, None]))
+        return min(max(snr, LEAST_TRUSTED * self.snr), self.snr)
+
+    @cached_property
+    def _sums(self) -> Sums:
+        return self.data.events(self.middle, self.duration)
+
+    @cached_property
+    def _shape(self) -> Floats:
+        points = self.data.covariance.points
+        return alone(self.middle, self.duration, points).shape(points.time, points.exposure)
+
+    @cached_property
+    def _distance(self) -> Floats:
+        return np.abs(self.data.covariance.points.time - self.middle)
+
+    @cached_property
+    def _near(self) -> Mask:
+        return (self._distance < DIP_REACH * self.duration) & self.data.covariance.used
+
+    def _snr_beside(self, rivals: Floats) -> float:
+        """When these shapes are fitted with it."""
+        whitened = self.data.covariance.whiten(np.vstack([self._shape, rivals]))
+        products = gram(whitened)
+        shared = solve_normal(products[1:, 1:], products[0, 1:], 1e-12 * products.trace() + 1e-30)
+        own = whitened[0] - np.einsum("i,in", shared, whitened[1:])
+        return float((own * self.data.white).sum() / np.sqrt((own**2).sum() + 1e-30))
+
+    def _is_in_a_spell(self) -> bool:
+        reach = max(SPELL_DURATIONS * self.duration, SHORTEST_SPELL)
+        around = self.star.dips[(self._distance < reach) & ~self._near]
+        return bool(np.count_nonzero(around) > SPELL_SHARE * around.size)
+
+    def _is_ragged(self) -> bool:
+        grazing = self.data.events(self.middle, self.duration * GRAZING_LENGTHS, GRAZING).snr.max()
+        white = self.data.white[self._near]
+        misfit = (white**2).sum() - (1 + RAGGED_SHARE) * max(self.snr, grazing) ** 2 - white.size
+        return bool(misfit > RAGGED_SIGMA * np.sqrt(2 * white.size))
+
+    def _is_a_decay(self) -> bool:
+        edge = self.middle + self.duration * np.linspace(-0.7, 0.7, 43)[:, None]
+        length = self.duration * RIVAL_LENGTHS
+        rival = max(
+            self.data.events(edge + length / 2, length, DECAY).snr.max(),
+            self.data.events(edge - length / 2, length, DECAY[::-1]).snr.max(),
+        )
+        return bool(self.snr**2 <= rival**2 + RIVAL_MARGIN)
