@@ -73,7 +73,9 @@ class Events:
         return cls(*(map(np.concatenate, columns) if parts else np.empty((4, 0))))
 
     def __getitem__(self, index: Any) -> Self:
-        return type(self)(self.middle[index], self.duration[index], self.snr[index], self.depth[index])
+        return type(self)(
+            self.middle[index], self.duration[index], self.snr[index], self.depth[index]
+        )
 
     def __len__(self) -> int:
         return self.middle.size

@@ -149,9 +149,8 @@ def without_idle_terms(
     fit = likelihood.at(model)
     for index in range(len(model.terms) - 1, 0, -1):
         simpler = likelihood.at(fit.model.minus(index))
-        if (
-            simpler.log_likelihood
-            > fit.log_likelihood - PROMISE * PRICE * len(model.terms[index].growth)
+        if simpler.log_likelihood > fit.log_likelihood - PROMISE * PRICE * len(
+            model.terms[index].growth
         ):
             fit = simpler
     return fit.model
@@ -182,7 +181,9 @@ def _climb(likelihood: _Likelihood, fit: _Fit) -> _Fit:
             if np.abs(step).max() <= LONGEST_STEP:
                 if promise < settled:
                     return fit
-                evaluate = likelihood.at if promise < LAST_STEP * settled else likelihood.with_slopes
+                evaluate = (
+                    likelihood.at if promise < LAST_STEP * settled else likelihood.with_slopes
+                )
                 trial = evaluate(Model(terms, np.minimum(np.maximum(now + step, low), high)))
                 if trial.log_likelihood > fit.log_likelihood:
                     break

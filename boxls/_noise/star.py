@@ -152,6 +152,18 @@ class Star:
         return self.covariance.match(self.tamed_values) if self.dips.any() else self.data
 
     @cached_property
+    def variation(self) -> Floats:
+        """The cells' values, with the trend in place of all that was set aside.
+
+        Holes that come with a signal's period would give the star's waves aliases near its own.
+        """
+        return self.setting.cells.value - self._unforeseen * ~self.quiet.used
+
+    @cached_property
+    def _unforeseen(self) -> Floats:
+        return self.quiet.unexplained(self.values)
+
+    @cached_property
     def line_guesses(self) -> tuple[Floats, Floats]:
         if self.setting.is_white:
             return np.empty(0), np.empty(0)
@@ -194,7 +206,7 @@ class Star:
         first, end = runs(mask)
         excess = np.zeros(mask.size)
         excess[mask] = np.repeat(1 - STRONG_SNR / np.maximum(np.abs(snr), STRONG_SNR), end - first)
-        return self.values - excess * self.quiet.unexplained(self.values)
+        return self.values - excess * self._unforeseen
 
     def _usable(self, mask: Mask) -> Mask:
         usable = ~(self.taken | mask)

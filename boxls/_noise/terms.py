@@ -69,7 +69,10 @@ class Oscillator:
 
     def limits(self, points: Points) -> list[tuple[float, float]]:
         # Faster than the sampling, it is white noise under another name.
-        slowest, fastest = 0.5 / (points.time[-1] - points.time[0]), np.pi / min(points.cadence, 0.25)
+        slowest, fastest = (
+            0.5 / (points.time[-1] - points.time[0]),
+            np.pi / min(points.cadence, 0.25),
+        )
         return [AMPLITUDES, (slowest, max(fastest, slowest)), QUALITIES]
 
     @staticmethod

@@ -47,7 +47,10 @@ ROUNDS = ((16, 0.18), (8, 0.09))
 # In those steps: the drift of the last transit, the shift of all, and the log of the duration.
 STRIDES = np.array([[1.5], [1], [1.5]])
 # A round tries its start, a stride each way in each, and then a leap of up to half this many.
-STENCIL, LONGEST_LEAP = np.hstack([np.zeros((3, 1)), np.eye(3), -np.eye(3), [[0]] * 3])[..., None], 3
+STENCIL, LONGEST_LEAP = (
+    np.hstack([np.zeros((3, 1)), np.eye(3), -np.eye(3), [[0]] * 3])[..., None],
+    3,
+)
 # A train may grow to this many times the longest box.
 OVERLONG = 2
 

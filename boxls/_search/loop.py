@@ -1,6 +1,7 @@
 """A whole search, in plain numbers: find, judge, take out, and go on."""
 
 from dataclasses import dataclass, replace
+from fractions import Fraction
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from . import cautions
 from .contact import contact_binary
 from .lone_events import Lone, lone_events, minimum_period, pair_among, pair_probability
 from .lone_shape import alone
-from .periods import likeliest_period, settle_period
+from .periods import PLAUSIBLE, likeliest_period, settle_period
 from .plan import Plan
 from .signals import Signal, fitted, view_of
 from .trial import Trial, cells_of, claimed_by, strongest_train
@@ -150,7 +151,8 @@ class _Search:
         baseline = self.gauge.space.baseline
         for index, earlier in enumerate(self.signals):
             if _share_period(signal.transit, earlier.transit, baseline):
-                main = signal if signal.snr > earlier.snr else earlier
+                lesser, main = sorted((signal, earlier), key=lambda each: each.snr)
+                main = _at_period_of(lesser, main)
                 self.signals[index] = replace(main, cells=earlier.cells | signal.cells)
                 self.signals[index] = self._measured(self.signals[index])
                 return False
@@ -184,7 +186,8 @@ class _Search:
         masks += [cells_of(self.star, self._alone(event)) for event in self.lone]
         others = np.any([np.zeros(signal.cells.size, bool), *masks], axis=0)
         # The remnant of an earlier signal may lie wholly in its cells.
-        return others if (signal.cells & ~others).any() else others & ~signal.cells
+        inside = signal.cells & signal.transit.contains(self.star.setting.cells.time)
+        return others if (inside & ~others).any() else others & ~signal.cells
 
     def _measured(self, signal: Signal) -> Signal:
         return self.gauge.measured(self.star, signal, self._others(signal))
@@ -208,6 +211,17 @@ def _is_enough(star: Star, cells: Mask) -> bool:
     return bool(time.size >= max(MIN_SIZE, cells.size / 10) and np.ptp(time) > 0)
 
 
+def _at_period_of(lesser: Signal, main: Signal) -> Signal:
+    """A second eclipse can tell which of the periods that the first allows is right."""
+    ratio = round(main.transit.period / lesser.transit.period)
+    allowed = dict(zip(main.aliases.ratio, main.aliases.probability, strict=True))
+    if ratio < 2 or allowed.get(Fraction(1, ratio), 0) < PLAUSIBLE:
+        return main
+    return replace(
+        main, transit=replace(main.transit, period=main.transit.period / ratio, delays=None)
+    )
+
+
 def _share_period(first: Transit, second: Transit, baseline: float) -> bool:
     """Whether one is the other's second eclipse or remnant."""
     short, long = sorted((first, second), key=lambda transit: transit.period)
@@ -216,4 +230,6 @@ def _share_period(first: Transit, second: Transit, baseline: float) -> bool:
     stays_in_step = miss * baseline / long.period < max(short.duration, long.duration)
     # Planets do come near a whole ratio.
     is_exact = miss < HARMONIC_SIGMA * np.hypot(long.period_error, ratio * short.period_error)
+    # But then they do not transit together.
+    is_exact |= short.contains(np.array(long.middle(long.cycle(np.array(baseline / 2)))))
     return bool(stays_in_step and (ratio == 1 or (ratio <= LARGEST_RATIO and is_exact)))

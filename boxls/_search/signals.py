@@ -119,8 +119,7 @@ class Gauge:
         # Strong dips of other origin are tamed, so that they count only if they recur.
         tamed = np.where(signal.cells, values, star.tamed_values)
         rest = covariance.match(sign * tamed - transit.depth * shape)
-        is_quiet = star.quiet.used
-        evidence = Evidence(transit, data, rest, sign * cells.value, is_quiet, self.to_relative)
+        evidence = Evidence(transit, data, rest, sign * star.variation, self.to_relative)
         if not (numbers := measure(evidence)):
             return Signal(transit, sign, signal.probability, signal.sde, signal.cells)
         cycle, sums = evidence.events

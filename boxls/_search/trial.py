@@ -21,6 +21,8 @@ from .periods import SETTLING, as_transit, seen_transits
 # it. So lines are taken for the star's unless the best train has this many times their
 # chi-square, and this much, and keeps this share of its S/N.
 OVER_LINES, PLAIN_TRAIN, KEPT_SHARE = 2, 60, 0.6
+# A line is a harmonic of a train if it drifts by fewer cycles than this over the baseline.
+HARMONIC_DRIFT = 0.4
 MAX_LINE_ROUNDS, FAINT_LINES = 4, 100
 # The strongest line may be one of these harmonics of a train that is too quick for the grid.
 HARMONICS, LINE_DUTY_CYCLES = np.arange(1, 5), (0.06, 0.12)
@@ -108,7 +110,7 @@ def strongest_train(
         rival = max(trial, _train_of_lines(trial, guesses, periods), key=lambda each: each.score)
         if _outshines_lines(rival, guesses, gains[0]):
             return rival
-        richer = star.with_lines(guesses)
+        richer = star.with_lines(_sparing(rival.transit, guesses, space.baseline))
         if len(richer.lines) <= len(star.lines):
             return trial
         # Faint lines have not bent the rest of the model.
@@ -230,6 +232,13 @@ def _train_of_lines(trial: Trial, guesses: Floats, periods: tuple[float, float])
     if transit.duration > 2 * max(LINE_DUTY_CYCLES) * transit.period:
         return trial
     return replace(trial, transit=transit, score=float(best.score[0]), is_restored=False)
+
+
+def _sparing(transit: Transit, guesses: Floats, baseline: float) -> Floats:
+    """Without the harmonics of a plain train, if the strongest line is of another origin."""
+    cycles = guesses * transit.period
+    is_harmonic = np.abs(cycles - np.rint(cycles)) * baseline / transit.period < HARMONIC_DRIFT
+    return guesses if transit.snr**2 < PLAIN_TRAIN or is_harmonic[0] else guesses[~is_harmonic]
 
 
 def _outshines_lines(trial: Trial, guesses: Floats, gain: float) -> bool:

@@ -27,7 +27,6 @@ class Evidence:
     data: Matched
     rest: Matched  #: with the transit taken out, and with any strong dips of other origin left in
     variation: Floats  #: the star's own at each of the points of `rest`, with lines
-    is_quiet: Mask  #: where that is seen
     to_relative: float  #: from a depth to a share of the light; NaN if the level is unknown
 
     @cached_property

@@ -19,11 +19,8 @@ K2_FIRING, K2_CADENCE = 12, 0.020432
 
 def waves(evidence: Evidence) -> Numbers:
     """Waves at the period and at half of it, which are dimmest at the transit."""
-    transit, quiet = evidence.transit, evidence.is_quiet
-    time, values = (
-        evidence.rest.covariance.points.time[quiet] - transit.epoch,
-        evidence.variation[quiet],
-    )
+    transit, values = evidence.transit, evidence.variation
+    time = evidence.rest.covariance.points.time - transit.epoch
     every = time.size // 2000 + 1
     time, values = time[::every], values[::every]
     # A mean over one period holds the star's slow drift, and none of the waves.
@@ -60,10 +57,8 @@ def waves(evidence: Evidence) -> Numbers:
 
 
 def stellar_period(evidence: Evidence) -> Numbers:
-    points, quiet = evidence.rest.covariance.points, evidence.is_quiet
-    time, values = points.time[quiet], evidence.variation[quiet]
-    if np.ptp(time) == 0:
-        return {}
+    points, values = evidence.rest.covariance.points, evidence.variation
+    time = points.time
     frequency, power = periodogram(time, values - values.mean(), points.cadence, 2)
     top = int(power[:-1].argmax())
     if frequency[top] * np.ptp(time) < MIN_CYCLES:
