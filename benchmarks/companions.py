@@ -134,4 +134,11 @@ def hot_jupiter(draw):
     return replace(planet, brightness_ratio=draw(0.2, 1) / planet.axis**2)
 
 
+def drawn_into(kind, index):
+    """A system of this kind, and the planet-free stretch of this number with the system in it."""
+    rng = np.random.default_rng([index, *kind.__name__.encode()])
+    system = kind(lambda low, high: round(rng.uniform(low, high), 4))
+    return system, system.put_into(stars.stretches()[index], rng)
+
+
 BINARIES = (detached, eccentric, twins, diluted, grazing, ellipsoidal)

@@ -9,7 +9,7 @@ from importlib.metadata import version
 
 import numpy as np
 import stars
-from companions import BINARIES, hot_jupiter
+from companions import BINARIES, drawn_into, hot_jupiter
 from leo import DURATIONS_PER_WINDOW, FAILED, SHORTEST_WINDOW, leo_verdict
 from real_runs import Run, blind_search, command_line, label, listed, periods_of, share
 from report import write_text
@@ -98,9 +98,7 @@ def false_signal(with_peer, task):
 
 def injected_companion(with_peer, kind, task):
     index, stretch = task
-    rng = np.random.default_rng([index, *kind.__name__.encode()])
-    system = kind(lambda low, high: round(rng.uniform(low, high), 4))
-    curve = system.put_into(stretch, rng)
+    system, curve = drawn_into(kind, index)
     values = ", ".join(
         f"{name} {value:.4g}" for name, value in vars(system).items() if 0 < value < np.inf
     )

@@ -35,6 +35,8 @@ DISGUISED_SHARE = 0.005
 
 # Two events are alike if one template loses no more than this chi-square, plus this share of it.
 ALIKE_LOSS, ALIKE_SHARE = 10, 0.02
+# A star that has one glitch may well have another, but it is alike with about this chance.
+ALIKE_CHANCE = 0.25
 
 # A period is ruled out when its other transits would have cost this much chi-square.
 RULED_OUT = 9
@@ -107,7 +109,7 @@ def _ordinary_dips(star: Star, sign: int) -> Events:
 def pair_probability(star: Star, transit: Transit, sign: int) -> float:
     """The least probability that so few transits deserve.
 
-    Any two dips fit some period. So where the noise has dips of its own, a train of two is no
+    Any two dips fit some period. So where the noise has dips of its own, a train of two is little
     rarer than the weaker is alone.
     """
     sums = seen_transits(star.data.signed(sign), transit)[1]
@@ -115,7 +117,10 @@ def pair_probability(star: Star, transit: Transit, sign: int) -> float:
         return 0
     if not (null := _survey_dips(star, sign)[1]):
         return 0
-    return null.probability(float(sums.snr.min()), n_own=2) if sums.b.size == 2 else 1
+    if sums.b.size < 2:
+        return 1
+    weaker, stronger = (null.probability(float(snr), n_own=2) for snr in np.sort(sums.snr))
+    return weaker * max(stronger, ALIKE_CHANCE)
 
 
 def lone_events(star: Star, sign: int, threshold: float) -> list[Lone]:

@@ -17,9 +17,8 @@ from .._noise.star import Star
 MIN_CELLS, WITHOUT_BEST_CELL = 2.4, 0.6
 # This share of it is not hidden. This share of as long, or of this many days, on each side has data.
 SEEN_SHARE, FLANKED_SHARE, SHORTEST_FLANK = 0.5, 0.3, 0.12
-# It is one wiggle of an unquiet spell if other dips fill this share of so many durations, or days,
-# on each side.
-SPELL_SHARE, SPELL_DURATIONS, SHORTEST_SPELL = 0.5, 3, 0.4
+# It is one wiggle of an unquiet spell if so many other strong dips lie within so many days.
+SPELL_DIPS, SPELL_DAYS = 2, 1.5
 # It leaves no more chi-square than this many sigma, plus this share of its own.
 RAGGED_SIGMA, RAGGED_SHARE = 6, 0.05
 # For that it may also be a V, of these multiples of its length.
@@ -135,9 +134,10 @@ class Dip:
         return float((own * self.data.white).sum() / np.sqrt((own**2).sum() + 1e-30))
 
     def _is_in_a_spell(self) -> bool:
-        reach = max(SPELL_DURATIONS * self.duration, SHORTEST_SPELL)
-        around = self.star.dips[(self._distance < reach) & ~self._near]
-        return bool(np.count_nonzero(around) > SPELL_SHARE * around.size)
+        others = self.star.strong_dips
+        others = others[is_resolved(self.star.setting.cells, others)]
+        gap = np.abs(others.middle - self.middle) - (others.duration + self.duration) / 2
+        return bool(np.count_nonzero((gap > 0) & (gap < SPELL_DAYS)) >= SPELL_DIPS)
 
     def _is_ragged(self) -> bool:
         grazing = self.data.events(self.middle, self.duration * GRAZING_LENGTHS, GRAZING).snr.max()

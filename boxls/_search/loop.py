@@ -81,6 +81,7 @@ class _Search:
         trial = strongest_train(self.gauge.space, self.star, self.plan.signs, self.gauge.periods)
         copies = trial.copies(self.plan.signs, self.rng)
         probability, tail = copies.judge(trial.score, self.threshold)
+        is_above_copies = probability <= self.threshold and trial.transit.depth > 0
         if trial.transit.depth > 0:
             probability = max(probability, pair_probability(trial.star, trial.transit, trial.sign))
         self.star = trial.star
@@ -96,7 +97,11 @@ class _Search:
             paired = replace(trial, transit=transit, sign=weaker.sign, is_restored=True)
             return self._take(paired, weaker.probability)
         is_first_time = not self.lone
-        return self._take_lone(events) and is_first_time and self._wants_more()
+        if self._take_lone(events):
+            return is_first_time and self._wants_more()
+        # Two dips that fall short of a signal must not hide a weaker train.
+        cells = cells_of(self.star, trial.transit) & self.star.dips
+        return is_above_copies and cells.any() and self._wants_more() and self._learn_without(cells)
 
     def findings(self) -> Findings:
         first = self.first

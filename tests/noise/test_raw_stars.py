@@ -51,6 +51,17 @@ def test_the_noise_alone_gives_nothing(name):
     assert result.candidates == result.single_events == []
 
 
+def test_jumps_where_exposures_are_missing():
+    firing, keep = np.divmod(np.arange(T.size), 25)
+    jumps = np.cumsum(0.004 * np.random.default_rng(1).standard_t(6, firing.max() + 1))[firing]
+    result = search(jumps + PLANET, keep=keep > 0)
+    assert_is_the_planet(result)
+    assert result._findings.star.model.level.has_jumps
+    assert result.best.matched_snr > 10
+    alone = search(jumps, keep=keep > 0)
+    assert alone.candidates == alone.single_events == []
+
+
 def test_white_noise_needs_no_term():
     auto, white = (search(PLANET, noise=noise) for noise in ("auto", "white"))
     assert len(auto._findings.star.model.terms) == 1

@@ -13,7 +13,7 @@ def test_a_lone_transit():
     result = search(spots() + LONE)
     (event,) = result.single_events
     assert result.candidates == []
-    assert event.false_alarm_probability < 1e-4
+    assert event.false_alarm_probability < 1e-3
     assert abs(event.transit_time - 17.3) < 3 * event.transit_time_err < 0.03
     assert abs(event.duration - 0.3) < 3 * event.duration_err < 0.1
     assert abs(event.depth - 0.003) < 3 * event.depth_err < 0.0015
@@ -60,12 +60,24 @@ def test_the_transits_of_a_planet_not_asked_for_are_not_single():
         0.006 * (T > 9) * np.exp(-np.abs(T - 9) / 0.4),
         0.006 * (T > 30),
         10 * flares(count=3) + spots(),
+        sum(rounded(100, 0.01 * k, 12 + 0.3 * k**1.3, 0.25 / k) for k in (1, 2, 3)),
     ],
-    ids=["ramp after", "ramp before", "outlier", "drop that fades", "step", "flares"],
+    ids=["ramp after", "ramp before", "outlier", "drop that fades", "step", "flares", "spell"],
 )
 def test_what_is_no_event(signal):
     result = search(signal, keep=np.abs(T - 20.5) > 0.5)
     assert result.single_events == result.candidates == []
+
+
+def test_a_dip_counts_for_less_on_a_star_that_flares_or_between_skips():
+    def probability(signal, keep=slice(None)):
+        result = search(signal + LONE * 0.6, keep=keep, false_alarm_threshold=0.1)
+        (event,) = [each for each in result.single_events if abs(each.transit_time - 17.3) < 0.1]
+        return event.false_alarm_probability
+
+    flaring, skips = flares(count=40), np.abs(np.abs(T - 17.3) - 0.135) > 0.006
+    assert probability(0) < probability(flaring) / 30
+    assert probability(flaring) < probability(flaring, skips) / 3
 
 
 def test_two_transits_give_a_period_beyond_half_the_baseline():

@@ -12,7 +12,7 @@ pytestmark = [
 
 PLANETS = {
     "DS_Tuc": [8.138268],
-    "HD_63433": [7.10793, 20.5453],
+    "HD_63433": [4.20975, 7.10793, 20.5453],  # The first is from Capistrant et al. (2024).
     "TOI-451": [16.364981],
     "GJ_357": [3.93072],
     "WASP-19": [0.78884],
@@ -29,8 +29,13 @@ def searched(name):
 
 @pytest.mark.parametrize("name", PLANETS)
 def test_planets(name):
-    found = [each.period for each in searched(name).candidates if each.verdict == "planet-like"]
-    assert sorted(found) == pytest.approx(PLANETS[name], rel=1e-3)
+    result = searched(name)
+    found = [each for each in result.candidates if each.verdict == "planet-like"]
+    for each, period in zip(
+        sorted(found, key=lambda each: each.period), PLANETS[name], strict=True
+    ):
+        assert each.period == pytest.approx(period, rel=1e-3, abs=3 * each.period_err)
+    assert result.single_events == []
 
 
 @pytest.mark.parametrize(
@@ -47,3 +52,17 @@ def test_binaries(name, period):
 def test_lone_transits(name, depths):
     events = searched(name).single_events
     assert [event.depth for event in events[: len(depths)]] == pytest.approx(depths, rel=0.15)
+
+
+@pytest.mark.parametrize(
+    ("kind", "stretch"),
+    [("detached", 35), ("eccentric", 17), ("twins", 10), ("ellipsoidal", 26), ("ellipsoidal", 12)],
+    ids=["deep", "one under a flare", "on a rotator", "on a pulsator", "tide beside spots"],
+)
+def test_injected_binaries(kind, stretch):
+    pytest.importorskip("batman")
+    import companions
+
+    system, curve = companions.drawn_into(getattr(companions, kind), stretch)
+    (found,) = BoxFitLS(*curve.data).search().candidates
+    assert (found.verdict, found.period) == ("binary", pytest.approx(system.period, rel=2e-3))
