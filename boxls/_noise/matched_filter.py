@@ -4,7 +4,7 @@ For a template h under noise of covariance C, the depth is a / b and the S/N is 
 Events are taken as independent, so the sums of a train are the sums over its events.
 """
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 import numpy as np

@@ -70,7 +70,11 @@ class Points:
         ticks = np.diff(np.rint(self.time / TIME_QUANTUM), prepend=-1e15).astype(np.int64)
         lapse = np.where(np.diff(self.piece, prepend=-1) > 0, 2, self.follows_skip)
         keys, kind = np.unique(3 * ticks + lapse, return_inverse=True)
-        return Steps((keys // 3) * TIME_QUANTUM, (keys % 3).astype(np.uint8), kind.astype(np.int32))
+        return Steps(
+            (keys // 3).astype(float) * TIME_QUANTUM,
+            (keys % 3).astype(np.uint8),
+            kind.astype(np.int32),
+        )
 
     def merged(self, width: float) -> tuple[Self, Indices]:
         """Means over about this length of time, and the index of each point's cell."""

@@ -102,7 +102,8 @@ class Model:
 
     @property
     def level(self) -> Level:
-        assert isinstance(level := self.terms[0], Level)
+        level = self.terms[0]
+        assert isinstance(level, Level)
         return level
 
     @property

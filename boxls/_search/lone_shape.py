@@ -15,7 +15,7 @@ from .._noise.star import Star
 
 # An event lasts at least this many cells, and keeps this share of its S/N without its best one.
 MIN_CELLS, WITHOUT_BEST_CELL = 2.4, 0.6
-# This share of it is not hidden. This share of as long, or of this many days, on each side has data.
+# This share of it is not hidden. On each side, this share of as long or of so many days has data.
 SEEN_SHARE, FLANKED_SHARE, SHORTEST_FLANK = 0.5, 0.3, 0.12
 # It is one wiggle of an unquiet spell if so many other strong dips lie within so many days.
 SPELL_DIPS, SPELL_DAYS = 2, 1.5
@@ -105,7 +105,7 @@ class Dip:
         is_at_edge = 2 * miss < end - start + points.cadence + (1 - 2 * EDGE_SHARE) * self.duration
         if not is_at_edge.any() or after.size > MAX_SKIPS * points.size:
             return self.snr
-        snr = self._snr_beside(1.0 * (np.arange(points.size) >= after[is_at_edge, None]))
+        snr = self._snr_beside(np.where(np.arange(points.size) >= after[is_at_edge, None], 1.0, 0))
         return min(max(snr, LEAST_TRUSTED * self.snr), self.snr)
 
     @cached_property

@@ -101,7 +101,12 @@ class _Search:
             return is_first_time and self._wants_more()
         # Two dips that fall short of a signal must not hide a weaker train.
         cells = cells_of(self.star, trial.transit) & self.star.dips
-        return is_above_copies and cells.any() and self._wants_more() and self._learn_without(cells)
+        return (
+            is_above_copies
+            and bool(cells.any())
+            and self._wants_more()
+            and self._learn_without(cells)
+        )
 
     def findings(self) -> Findings:
         first = self.first
