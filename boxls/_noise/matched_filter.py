@@ -10,6 +10,7 @@ from typing import Any, Self
 import numpy as np
 
 from .._inputs.series import Floats, Mask
+from .._runtime.threads import run_in_chunks
 from .kernel import _kalman
 from .points import LEFT_OUT, Points
 from .shapes import TRANSIT, Transit
@@ -17,6 +18,11 @@ from .terms import Model
 
 # An event with less of b than this, in units of one point's, has no data.
 NO_WEIGHT = 1e-11
+
+# Rough costs: the seconds for a point, the points of an event, and the share of all in a train.
+POINT_SECONDS, EVENT_POINTS, TRAIN_SHARE = 2e-8, 10, 0.04
+# In seconds. Less work than the first is not shared among threads, and Ctrl-C waits for the second.
+WORTH_SHARING, CHUNK_SECONDS = 2.5e-3, 0.05
 
 
 class Covariance:
@@ -141,7 +147,7 @@ class Matched:
         size = *np.broadcast(period, epoch, duration).shape, 3
         trains, out = np.empty(size, order="F"), np.empty(size, order="F")
         trains[..., 0], trains[..., 1], trains[..., 2] = period, epoch, duration
-        _kalman.sums(
+        arguments = (
             *covariance._factors,
             points.time if self.clock is None else self.clock,
             points.exposure,
@@ -152,4 +158,16 @@ class Matched:
             freedom,
             out.T,
         )
+        count = out.size // 3
+        each = POINT_SECONDS * (TRAIN_SHARE * points.size if count and trains.flat[0] else EVENT_POINTS)
+        if each * count < WORTH_SHARING:
+            _kalman.sums(*arguments, 0, count)
+        else:
+            run_in_chunks(
+                lambda part: _kalman.sums(*arguments, part.start, part.stop),
+                count,
+                int(CHUNK_SECONDS / each) + 1,
+                each * count,
+                label="Matching",
+            )
         return Sums(out[..., 0], out[..., 1], out[..., 2])

@@ -1,4 +1,4 @@
-"""Share the frequencies of one spectrum among threads."""
+"""Share the frequencies of a spectrum, or any such list, among threads."""
 
 import threading
 from collections.abc import Callable
@@ -15,7 +15,12 @@ POLL_SECONDS = 0.1
 
 
 def run_in_chunks(
-    work: Callable[[slice], None], size: int, max_chunk: int, seconds: float, stop: bytearray
+    work: Callable[[slice], None],
+    size: int,
+    max_chunk: int,
+    seconds: float,
+    stop: bytearray | None = None,
+    label: str = "Box search",
 ) -> None:
     """Call `work` on slices that cover ``range(size)``; `seconds` is a pessimistic total.
 
@@ -27,7 +32,7 @@ def run_in_chunks(
             work(slice(start, start + max_chunk))
         return
 
-    lock = threading.Lock()
+    lock, stop = threading.Lock(), stop or bytearray(1)
     taken = done = 0
 
     def take_chunks() -> None:
@@ -47,7 +52,7 @@ def run_in_chunks(
                 return
             work(slice(start, start + length))
 
-    with progress("Box search", size) as update, ThreadPoolExecutor(n_threads, "boxls") as pool:
+    with progress(label, size) as update, ThreadPoolExecutor(n_threads, "boxls") as pool:
         try:
             running = {pool.submit(take_chunks) for _ in range(n_threads)}
             while running:

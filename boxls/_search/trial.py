@@ -211,7 +211,9 @@ def _train_of_lines(trial: Trial, guesses: Floats, periods: tuple[float, float])
     data, space = trial.star.tamed.signed(trial.sign), trial.fold.space
     period = HARMONICS / guesses[0]
     period = period[(period >= periods[0]) & (period < 1 / space.grid[-1])]
-    if not period.size or guesses.size < 2:  # A train has many harmonics.
+    # A train has many harmonics, though one line fixes their frequencies only roughly.
+    period = period[_are_harmonics(guesses[1:], period[:, None], space.baseline / 2).any(axis=1)]
+    if not period.size:
         return trial
     tried = [
         (each, space.baseline / 2 + each * phase, each * duty_cycle)
@@ -234,10 +236,14 @@ def _train_of_lines(trial: Trial, guesses: Floats, periods: tuple[float, float])
     return replace(trial, transit=transit, score=float(best.score[0]), is_restored=False)
 
 
+def _are_harmonics(frequency: Floats, period: Floats | float, baseline: float) -> Mask:
+    cycles = frequency * period
+    return np.abs(cycles - np.rint(cycles)) * baseline / period < HARMONIC_DRIFT
+
+
 def _sparing(transit: Transit, guesses: Floats, baseline: float) -> Floats:
     """Without the harmonics of a plain train, if the strongest line is of another origin."""
-    cycles = guesses * transit.period
-    is_harmonic = np.abs(cycles - np.rint(cycles)) * baseline / transit.period < HARMONIC_DRIFT
+    is_harmonic = _are_harmonics(guesses, transit.period, baseline)
     return guesses if transit.snr**2 < PLAIN_TRAIN or is_harmonic[0] else guesses[~is_harmonic]
 
 

@@ -55,6 +55,8 @@ def sums(
     trains: _Floats,
     freedom: float,
     out: _Floats,
+    first: int,
+    end: int,
     /,
 ) -> None: ...
 def sample(shape: _Floats, from_middle: _Floats, exposure: _Floats, /) -> None: ...

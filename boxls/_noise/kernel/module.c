@@ -151,22 +151,27 @@ static PyObject *py_sums(PyObject *Py_UNUSED(module), PyObject *args)
     Call call = {0};
     Py_buffer *b = call.buffers;
     double longest, freedom;
-    if (!PyArg_ParseTuple(args, "iy*y*y*y*y*dy*y*y*dw*", &call.model.n_terms, &b[MOVES],
+    Py_ssize_t first, end;
+    if (!PyArg_ParseTuple(args, "iy*y*y*y*y*dy*y*y*dw*nn", &call.model.n_terms, &b[MOVES],
                           &b[STEP_TO], &b[ROWS], &b[TIME], &b[EXPOSURE], &longest, &b[SOLVED],
-                          &b[SHAPES], &b[EVENTS], &freedom, &b[SUMS]))
+                          &b[SHAPES], &b[EVENTS], &freedom, &b[SUMS], &first, &end))
         return NULL;
     ptrdiff_t size = doubles(&call, TIME), count = doubles(&call, EVENTS) / 3;
     bool is_shared = doubles(&call, SHAPES) == N_NODES;
     bool ok = true, fits = has_rows(&call) && size > 0 && size == call.model.size &&
                            doubles(&call, EXPOSURE) == size && doubles(&call, SOLVED) == size &&
-                           doubles(&call, SUMS) == 3 * count &&
+                           doubles(&call, SUMS) == 3 * count && 0 <= first && first <= count &&
                            (is_shared || doubles(&call, SHAPES) == count * N_NODES);
     if (fits) {
         const Filter filter = {call.model,      b[ROWS].buf,   b[TIME].buf,
                                b[EXPOSURE].buf, b[SOLVED].buf, longest};
-        double *in = b[EVENTS].buf, *out = b[SUMS].buf;
-        const Trains trains = {count,   in,  in + count,  in + 2 * count, b[SHAPES].buf, is_shared,
-                               freedom, out, out + count, out + 2 * count};
+        double *in = (double *)b[EVENTS].buf + first, *out = (double *)b[SUMS].buf + first;
+        const Trains trains = {
+            .count = (end < count ? end : count) - first,
+            .period = in, .epoch = in + count, .duration = in + 2 * count,
+            .heights = (double *)b[SHAPES].buf + (is_shared ? 0 : first * N_NODES),
+            .share_heights = is_shared, .freedom = freedom,
+            .a = out, .b = out + count, .score = out + 2 * count};
         Py_BEGIN_ALLOW_THREADS
         ok = sum_trains(&filter, &trains);
         Py_END_ALLOW_THREADS

@@ -91,8 +91,8 @@ SPECIALISED double sum_of_lanes(Quad quad)
 }
 
 /* The loops over terms are unrolled by compiling a function for every number of them, and all of
- * that is compiled again for AVX2. `name`_with takes the job and the number of terms. Neither form
- * reorders a sum or fuses a product, so both give the same bits. */
+ * that again for AVX2, and for the many registers of AVX-512. `name`_with takes the job and the
+ * number of terms. No form reorders a sum or fuses a product, so both give the same bits. */
 #define FOR_TERMS(attribute, name, function, Job)                                                 \
     attribute static void name(const Job *job, int n_terms)                                       \
     {                                                                                             \
@@ -108,8 +108,12 @@ SPECIALISED double sum_of_lanes(Quad quad)
 #if defined(__x86_64__) && defined(__GNUC__) && !defined(_MSC_VER)
 #define DEFINE_VERSIONS(name, Job)                                                                \
     FOR_TERMS(, name##_portable, name##_with, Job)                                                \
-    FOR_TERMS(__attribute__((target("avx2"))), name##_avx2, name##_with, Job)
-#define BEST_VERSION(name) (__builtin_cpu_supports("avx2") ? name##_avx2 : name##_portable)
+    FOR_TERMS(__attribute__((target("avx2"))), name##_avx2, name##_with, Job)                     \
+    FOR_TERMS(__attribute__((target("avx512f,avx512vl"))), name##_avx512, name##_with, Job)
+#define BEST_VERSION(name)                                                                        \
+    (__builtin_cpu_supports("avx512vl") ? name##_avx512                                           \
+     : __builtin_cpu_supports("avx2")   ? name##_avx2                                             \
+                                        : name##_portable)
 #else
 #define DEFINE_VERSIONS(name, Job) FOR_TERMS(, name##_portable, name##_with, Job)
 #define BEST_VERSION(name) name##_portable
