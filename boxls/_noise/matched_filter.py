@@ -159,7 +159,9 @@ class Matched:
             out.T,
         )
         count = out.size // 3
-        each = POINT_SECONDS * (TRAIN_SHARE * points.size if count and trains.flat[0] else EVENT_POINTS)
+        each = POINT_SECONDS * (
+            TRAIN_SHARE * points.size if count and trains.flat[0] else EVENT_POINTS
+        )
         if each * count < WORTH_SHARING:
             _kalman.sums(*arguments, 0, count)
         else:

@@ -45,6 +45,7 @@ class Points:
     exposure: Floats
     piece: Indices  #: counts the breaks before each point
     count: Floats  #: how many observations each holds; 0 if the user left it out
+    skips: Mask | None = None  #: which follow a skip, where their steps would not tell
 
     @property
     def size(self) -> int:
@@ -61,6 +62,8 @@ class Points:
 
     @cached_property
     def follows_skip(self) -> Mask:
+        if self.skips is not None:
+            return self.skips
         # Sectors may differ in cadence.
         usual = np.maximum(self.exposure, self.cadence)
         return np.diff(self.time, prepend=self.time[0]) > SKIP_CADENCES * usual
@@ -76,15 +79,20 @@ class Points:
             kind.astype(np.int32),
         )
 
-    def merged(self, width: float) -> tuple[Self, Indices]:
-        """Means over about this length of time, and the index of each point's cell."""
+    def cuts(self, width: float) -> Mask:
+        """The first point of each cell that lasts about this long."""
         per_cell = min(
             round(width / self.cadence), int(np.ptp(self.time) / self.cadence / MIN_CELLS)
         )
         if per_cell <= 1:
-            return self, np.arange(self.size)
+            return np.ones(self.size, bool)
         slot = np.floor((self.time / self.cadence + 0.5) / per_cell)
-        is_first = (np.diff(slot, prepend=-np.inf) > 0) | (np.diff(self.piece, prepend=0) > 0)
+        return (np.diff(slot, prepend=-np.inf) > 0) | (np.diff(self.piece, prepend=0) > 0)
+
+    def merged(self, is_first: Mask) -> tuple[Self, Indices]:
+        """The means over the cells that start at these points, and each point's cell."""
+        if is_first.all():
+            return self, np.arange(self.size)
         first, cell = np.flatnonzero(is_first), np.cumsum(is_first) - 1
         weight = 1 / self.variance
         total = np.add.reduceat(weight, first)

@@ -169,13 +169,21 @@ class Star:
             return np.empty(0), np.empty(0)
         return find_lines(self.quiet, self.quiet.whiten(self.values), self.lines)
 
-    def view(self, hidden: Mask, width: float) -> tuple[Covariance, Floats]:
-        """The covariance and values without these cells alone, merged to this width at most."""
+    def view(
+        self, hidden: Mask, width: float, where: Mask | None = None
+    ) -> tuple[Covariance, Floats]:
+        """The covariance and values without these cells alone, and split to about this width.
+
+        With `where`, only those cells are split.
+        """
         points, cells, parent = self.setting.points, self.setting.cells, self.setting.cell_of
         if cells is points or width >= self.setting.width:
             return Covariance(cells, self.model, cells.variance * self.local, ~hidden), self.values
-        fine, cell = points.merged(width)
-        parent = parent[np.searchsorted(cell, np.arange(fine.size))]
+        is_own_cut = np.diff(parent, prepend=-1) > 0
+        is_first = is_own_cut | (points.cuts(width) & (True if where is None else where[parent]))
+        parent = parent[is_first]
+        skips = is_own_cut[is_first] & cells.follows_skip[parent]
+        fine = replace(points.merged(is_first)[0], skips=skips)
         used = ~hidden[parent] & (fine.count > 0)
         covariance = Covariance(fine, self.model, fine.variance * self.local[parent], used)
         return covariance, fine.value - self.lines.at(fine.time)

@@ -111,7 +111,7 @@ def plan_search(periodogram: Periodogram, request: GridRequest, options: Options
     shortest = float(space.duty_cycles(grid[-1])[0] / grid[-1])
     shortest = min(shortest, float(space.duty_cycles(grid[0])[0] / grid[0]))
     width = min(shortest / CELLS_PER_BOX, WIDEST_CELL)
-    cells, cell_of = levelled.points.merged(width)
+    cells, cell_of = levelled.points.merged(levelled.points.cuts(width))
     width = min(cells.cadence, max(width, median(cells.exposure)))
     longest = float(space.duty_cycles(grid[0])[1] / grid[0])
     longest = min(longest, series.baseline / 8)

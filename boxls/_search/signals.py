@@ -19,6 +19,8 @@ from .trial import cells_of
 
 # A transit is measured on at least this many cells, or its S/N times this.
 MIN_CELLS, CELLS_PER_SNR = 8, 0.6
+# They are that fine to this many durations past each contact.
+FINE_REACH = 0.75
 
 # A point is left out of the fit if it is this far from it, in sigma and as a share of the depth.
 OUTLIER_SIGMA, OUTLIER_SHARE = 4.5, 0.5
@@ -142,7 +144,9 @@ class Gauge:
 def view_of(star: Star, hidden: Mask, transit: Transit, sign: int) -> Matched:
     """The data, as finely as this transit deserves."""
     width = transit.duration / max(MIN_CELLS, CELLS_PER_SNR * transit.snr)
-    covariance, values = star.view(hidden, width)
+    cells = star.setting.cells
+    near = transit.contains(cells.time, FINE_REACH * transit.duration + cells.exposure)
+    covariance, values = star.view(hidden, width, near)
     return covariance.match(sign * values)
 
 

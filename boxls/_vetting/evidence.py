@@ -57,7 +57,8 @@ class Evidence:
 
     @cached_property
     def time_jitter(self) -> float:
-        exposure = median(self.data.covariance.points.exposure)
+        points = self.data.covariance.points
+        exposure = median(points.exposure[self.transit.contains(points.time, points.exposure)])
         return float(np.hypot(TIME_JITTER * self.transit.duration, EXPOSURE_JITTER * exposure))
 
     @cached_property
