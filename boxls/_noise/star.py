@@ -5,14 +5,16 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from scipy.ndimage import median_filter, uniform_filter1d
+from scipy.ndimage import median_filter
 
 from .._inputs.series import MIN_SIZE, Floats, Mask
-from .events import STRONG_SNR, Events, Trials, scan, set_aside
+from .events import STRONG_SNR, Events, scan
 from .fitting import fit_model, without_idle_terms
 from .lines import Lines, find_lines
+from .local_noise import local_noise
 from .matched_filter import Covariance, Matched
-from .points import Indices, Points, median, runs, spread
+from .points import Indices, Points, runs, spread
+from .sifting import Trials, set_aside
 from .terms import Model
 
 # Before there is a model, points this far from running medians of so many cells are left out.
@@ -28,13 +30,6 @@ CHANCE_FLARES = 3e-4
 
 # The fit stands if the events changed this share of the cells, and the local noise by this share.
 SETTLED_SHARE, SETTLED_NOISE = 0.01, 0.35
-
-# The local noise is a mean over this many cells of squares that are clipped at this.
-LOCAL_CELLS, LOCAL_CLIP = 64, 9
-# It is believed as far as it exceeds this many standard errors, or the whole star shows changes.
-LOCAL_SIGMA = 3
-# The sharp edges of an event take less than half of this many cells.
-RAGGED_CELLS = 13
 
 
 @dataclass(frozen=True)
@@ -254,37 +249,11 @@ class Star:
         return replace(self, flares=flares, dips=dips & ~self.taken, suspects=suspects)
 
     def _local_noise(self) -> Floats:
-        """How the white noise changes along the light curve, as far as it plainly does."""
-        seen, even = np.flatnonzero(~self.taken), np.ones(self.taken.size)
-        if self.setting.is_white or seen.size < 3 * LOCAL_CELLS:
+        even = np.ones(self.taken.size)
+        if self.setting.is_white:
             return even
         quiet = replace(self, local=even).quiet if np.ptp(self.local) else self.quiet
-        data, used = quiet.match(self.values), quiet.used
-        squares = np.minimum(data.white**2, LOCAL_CLIP)
-        squares /= squares[used].mean() + 1e-3
-        if not used[seen].all():
-            # A noisy stretch is set aside piece by piece, but unlike a true event it is ragged.
-            bends = (
-                np.diff(
-                    (quiet.variance * data.solved)[seen]
-                    / np.sqrt(self.setting.cells.variance[seen]),
-                    2,
-                )
-                ** 2
-            )
-            ragged = median_filter(bends, RAGGED_CELLS, mode="reflect") / (median(bends) + 1e-30)
-            squares[seen] = np.where(
-                used[seen], squares[seen], np.pad(ragged, 1, "edge").clip(1, LOCAL_CLIP**2)
-            )
-        excess = np.log(uniform_filter1d(squares[seen], LOCAL_CELLS).clip(1e-3))
-        chance = 2 / LOCAL_CELLS
-        overall = 1 - 1.5 * chance / max(spread(excess) ** 2, 1.5 * chance)
-        here = 1 - LOCAL_SIGMA**2 * chance / np.maximum(excess**2, LOCAL_SIGMA**2 * chance)
-        ratio = np.exp(excess * np.maximum(overall, here))
-        # The white part must grow by more than that if the star's own part is much of the error.
-        leverage = median((quiet.forecast_variance / quiet.variance)[used]) ** 0.5
-        factor = np.where(ratio > 1, 1 + (ratio - 1) * min(leverage, LOCAL_CLIP), ratio)
-        return np.interp(np.arange(even.size), seen, factor)
+        return local_noise(quiet, self.values, np.flatnonzero(~self.taken))
 
 
 def _gross_outliers(values: Floats, used: Mask) -> Mask:

@@ -5,8 +5,9 @@ from .._noise.star import Star
 from .._runtime.warning import warn
 from .._significance.tail import Tail
 from .._vetting.thresholds import periodic_noise
-from .fold import Fold, Space
+from .fold import Fold
 from .signals import Signal
+from .space import Space
 
 # Lone events that scatter this many times more than the model says show that it is wrong.
 # So many of each duration are tried.

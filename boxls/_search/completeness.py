@@ -16,9 +16,9 @@ from .._periodogram.grid import GridRequest
 from .._periodogram.periodogram import Periodogram
 from .._runtime.progress import progress
 from .._runtime.warning import collect_warnings
-from .fold import freedom_of
 from .loop import Findings, find_signals
 from .plan import Plan, plan_search
+from .space import freedom_of
 from .trial import one_pass, strongest_train
 
 METHODS = ("filter", "injection")

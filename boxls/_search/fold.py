@@ -1,8 +1,6 @@
 """Rank the trains of transits: a coarse pass over the grid, then a fine one at its best peaks."""
 
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, Self, cast
+from typing import cast
 
 import numpy as np
 
@@ -10,14 +8,14 @@ from .._inputs.series import Floats
 from .._noise.matched_filter import Covariance, Matched
 from .._noise.points import median
 from .._noise.shapes import BOX
-from .._periodogram.box_range import Boxes
 from .._periodogram.kernel import _native
 from .._periodogram.methods import FAST_CHUNK, FOLD_POINT, SCAN_BIN
 from .._runtime.threads import run_in_chunks
+from .refine import Trains, refine
+from .space import LEAST_SCORE, Space
 
-# One step of the coarse grid moves the last transit by this many of the shortest boxes, and the
-# profile has bins for boxes this many times longer than those. The prior makes short boxes rare.
-COARSE_DRIFT, COARSE_BOX = 1.0, 2.0
+# The profile has bins for boxes this many times the shortest, which the prior makes rare.
+COARSE_BOX = 2.0
 BANDS_PER_OCTAVE = 12
 # A width is tried if it is within this factor of the range of boxes.
 WIDTH_SLACK = 1.25
@@ -25,14 +23,8 @@ WIDTHS = np.array([(4 + 2 * (k % 2)) << k // 2 for k in range(_native.N_WIDTHS)]
 # The gain of each duration is a mean over this many places.
 GAIN_SAMPLE = 48
 
-# The prior on a duration is log-normal, with the range of boxes this many deviations wide.
-RANGE_IN_SIGMA, LEAST_SIGMA = 5, 0.25
 # The kernel needs bonuses that are not negative.
-BONUS_OFFSET = 60
-
-# Degrees of freedom of the S/N of lone events, which real stars give heavier tails than noise does:
-# on a star that varies, and on one that has shown nothing but white noise.
-FREEDOM, WHITE_FREEDOM = 30, 300
+BONUS_OFFSET = -LEAST_SCORE
 
 # A transit is this much longer than the box that fits it best.
 TRANSIT_PER_BOX = 1.15
@@ -42,99 +34,6 @@ PEAK_WIDTH = 12
 # Exact sums are taken for this many of the highest, and for the highest in each of this many parts
 # of the grid: where coverage is uneven, the coarse pass can overrate a whole range of periods.
 N_HIGHEST, N_STRATA = 40, 32
-# Each round of the fine pass: how many peaks go on, and its step as a share of the duration.
-ROUNDS = ((16, 0.18), (8, 0.09))
-# In those steps: the drift of the last transit, the shift of all, and the log of the duration.
-STRIDES = np.array([[1.5], [1], [1.5]])
-# A round tries its start, a stride each way in each, and then a leap of up to half this many.
-STENCIL, LONGEST_LEAP = (
-    np.hstack([np.zeros((3, 1)), np.eye(3), -np.eye(3), [[0]] * 3])[..., None],
-    3,
-)
-# A train may grow to this many times the longest box.
-OVERLONG = 2
-
-
-@dataclass(frozen=True)
-class Trains:
-    period: Floats
-    epoch: Floats
-    duration: Floats
-    score: Floats  #: twice the log of the odds, up to a constant
-
-    def __getitem__(self, index: Any) -> Self:
-        return type(self)(*(column[index] for column in vars(self).values()))
-
-    def best(self, count: int) -> Self:
-        return self[np.argsort(-self.score, kind="stable")[:count]]
-
-
-@dataclass(frozen=True)
-class Prior:
-    """The prior at some periods, as a function of the log of the duration."""
-
-    offset: Floats
-    usual: Floats
-    sigma: Floats
-
-    def __getitem__(self, index: Any) -> Self:
-        return type(self)(self.offset[index], self.usual[index], self.sigma[index])
-
-    def bonus(self, log_duration: Floats) -> Floats:
-        """Twice the log of its mass in one peak, which is as narrow as q^2 P."""
-        surprise = ((log_duration - self.usual) / self.sigma) ** 2
-        # Beyond the range of boxes, as only strong signals go, the prior falls no further.
-        return self.offset + 4 * log_duration - np.minimum(surprise, RANGE_IN_SIGMA**2 / 2)
-
-    def score(self, data: Matched, period: Any, epoch: Any, log_duration: Any) -> Floats:
-        evidence = data.trains(period, epoch, np.exp(log_duration), freedom=freedom_of(data)).score
-        return np.where(evidence > 0, evidence + self.bonus(log_duration), -np.inf)
-
-
-@dataclass(frozen=True)
-class Space:
-    """Where a search looks, and how likely a planet is at each place."""
-
-    boxes: Boxes
-    grid: Floats  #: ascending
-    baseline: float
-    exposure: float  #: no shorter box is worth trying
-    min_weight: float
-
-    def duty_cycles(self, frequency: Any) -> tuple[Floats, Floats]:
-        shortest, longest = self.boxes.duty_cycles(frequency)
-        shortest = np.maximum(shortest, np.minimum(self.exposure * frequency, 0.25))
-        return shortest, np.maximum(longest, shortest)
-
-    @cached_property
-    def coarse(self) -> Floats:
-        grid = self.grid
-        # The boxes change slowly, so a few frequencies give the drift between all.
-        knots = np.geomspace(grid[0], grid[-1], 200)
-        rate = self.baseline / COARSE_DRIFT / self.duty_cycles(np.sqrt(knots[1:] * knots[:-1]))[0]
-        drift = np.append(0, np.cumsum(rate * np.diff(knots)))
-        if drift[-1] > 2 * grid.size:
-            return grid
-        wanted = np.interp(np.arange(drift[-1] + 1), drift, knots)
-        index = np.searchsorted(grid, wanted).clip(max=grid.size - 1)
-        return grid[index[np.diff(index, prepend=-1) > 0]]
-
-    @cached_property
-    def _reference(self) -> float:
-        """q^2 P of the usual box at the shortest period, whose bonus is then 0."""
-        return float(np.prod(self.duty_cycles(self.grid[-1])) / self.grid[-1])
-
-    def prior(self, period: Any) -> Prior:
-        shortest, longest = self.boxes.duty_cycles(1 / period)
-        usual = np.maximum(np.sqrt(shortest * longest) * period, self.exposure)
-        sigma = np.maximum(np.log(longest / shortest) / RANGE_IN_SIGMA, LEAST_SIGMA)
-        return Prior(-2 * np.log(period * self._reference), np.log(usual), sigma)
-
-    def bonus(self, period: Any, duration: Any) -> Floats:
-        return self.prior(period).bonus(np.log(duration))
-
-    def score(self, data: Matched, period: Any, epoch: Any, duration: Any) -> Floats:
-        return self.prior(period).score(data, period, epoch, np.log(duration))
 
 
 class Fold:
@@ -227,47 +126,3 @@ class Fold:
         total = np.append(0, np.cumsum(self._weight))
         gain = (total[last + 1] - total[first]).sum(axis=1) / (exact.sum(axis=1) + 1e-30)
         return np.exp(np.interp(np.log(duration), np.log(lengths[:, 0]), np.log(gain + 1e-30)))
-
-
-def freedom_of(data: Matched) -> float:
-    return FREEDOM if data.covariance.model.parameters.size > 1 else WHITE_FREEDOM
-
-
-def refine(
-    space: Space,
-    data: Matched,
-    trains: Trains,
-    band: tuple[float, float],
-    rounds: tuple[tuple[int, float], ...] = ROUNDS,
-) -> Trains:
-    """Climb in epoch, period and duration at once, from a parabola along each."""
-    trains, middle = trains.best(rounds[0][0]), space.baseline / 2
-    period, score, prior = trains.period, trains.score, space.prior(trains.period)
-    epoch = trains.epoch + np.rint((middle - trains.epoch) / period) * period
-    longest = np.minimum(OVERLONG * space.duty_cycles(1 / period)[1], 0.5) * period
-    # The last two rows stay as they are.
-    lever = np.minimum(period / middle, 1)
-    here = np.array([period, epoch, np.log(trains.duration), np.log(longest), lever])
-
-    def scored(place: Floats) -> Floats:
-        place[0] = np.minimum(np.maximum(place[0], 1 / band[1]), 1 / band[0])
-        place[2] = np.minimum(place[2], here[3])
-        return prior.score(data, *place)
-
-    for count, step in rounds:
-        if count < score.size:
-            kept = np.argsort(-score, kind="stable")[:count]
-            here, prior = here[:, kept], prior[kept]
-        duration = np.exp(here[2])
-        unit = step * STRIDES * np.array([duration * here[4], duration, duration**0])
-        places = here[:3, None] + STENCIL * unit[:, None]
-        scores = np.empty(places.shape[1:])
-        scores[:-1] = scored(places[:, :-1])
-        floored = np.maximum(scores[:-1], -BONUS_OFFSET)
-        up, down = floored[1:4], floored[4:]
-        bend = np.maximum(2 * floored[0] - up - down, np.abs(up - down) / LONGEST_LEAP + 1e-9)
-        places[:, -1] += unit * (up - down) / (2 * bend)
-        scores[-1] = scored(places[:, -1])
-        best, each = scores.argmax(axis=0), np.arange(duration.size)
-        here[:3], score = places[:, best, each], scores[best, each]
-    return Trains(here[0], here[1], np.exp(here[2]), score).best(score.size)

@@ -8,7 +8,8 @@ import numpy as np
 from .._inputs.series import Floats
 from .._noise.matched_filter import Matched, Sums
 from .._noise.shapes import Transit
-from .fold import Space, Trains, refine
+from .refine import Trains, refine
+from .space import Space
 
 # A peak may be at a small multiple of the period, and at a small fraction of it.
 LARGEST_DIVISOR, LARGEST_MULTIPLE = 16, 24

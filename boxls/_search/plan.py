@@ -17,9 +17,9 @@ from .._periodogram.grid import GridRequest, automatic_grid, coarseness, within_
 from .._periodogram.periodogram import Periodogram
 from .._runtime.arguments import count_of, positive
 from .._runtime.warning import warn
-from .fold import Space
 from .lone_shape import FAR_AWAY
 from .signals import Gauge
+from .space import Space
 from .trial import MASK_PADDING
 
 MAX_SIGNALS = 100

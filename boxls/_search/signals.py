@@ -13,8 +13,8 @@ from .._vetting.measurements import Evidence, Numbers, measure
 from .._vetting.thresholds import Check, has_two_eclipses, judge
 from .._vetting.timing import retimed, with_delays
 from .._vetting.transit_fit import best_transit, fit_transit
-from .fold import Space
 from .periods import Aliases, aliases_of, settled
+from .space import Space
 from .trial import cells_of
 
 # A transit is measured on at least this many cells, or its S/N times this.

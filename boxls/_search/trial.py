@@ -13,9 +13,11 @@ from .._noise.shapes import Transit
 from .._noise.star import Star
 from .._significance.copies import Copies, dealt
 from .._significance.tail import GAUSSIAN_SLOPE, REAL_SLOPE
-from .fold import Fold, Space, Trains, refine
+from .fold import Fold
 from .lone_events import unlikeness
 from .periods import SETTLING, as_transit, seen_transits
+from .refine import Trains, refine
+from .space import Space
 
 # A train is far stronger than any of its own harmonics, and stays when those are fitted around
 # it. So lines are taken for the star's unless the best train has this many times their

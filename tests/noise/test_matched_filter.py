@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from boxls._noise.fitting import _Likelihood
 from boxls._noise.kernel import _kalman
+from boxls._noise.likelihood import Likelihood
 from boxls._noise.matched_filter import Covariance
 from boxls._noise.points import BREAK_GAP, Points
 from boxls._noise.shapes import Transit
@@ -77,7 +77,7 @@ def dense_sums(points, model, used):
 
 def likelihood_of(covariance):
     points = covariance.points
-    return _Likelihood(points, points.value, covariance.variance / WHITE, covariance.used)
+    return Likelihood(points, points.value, covariance.variance / WHITE, covariance.used)
 
 
 def test_the_likelihood_in_every_lane(case):

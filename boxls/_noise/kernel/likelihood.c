@@ -19,7 +19,7 @@ typedef struct {
     Quad covariance[MAX_STATES][MAX_STATES], state[MAX_STATES], scale;
     Quad miss[RUN], variance[RUN]; /* of the forecasts */
     const Moves *moves;
-    double padding[LANES - 1];
+    double padding[LANES - 1]; /* which keeps the next batch aligned */
 } Batch;
 
 typedef struct {

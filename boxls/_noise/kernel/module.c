@@ -188,8 +188,9 @@ static PyObject *py_sample(PyObject *Py_UNUSED(module), PyObject *args)
     if (!PyArg_ParseTuple(args, "y*w*y*", &b[SHAPES], &b[TIME], &b[EXPOSURE]))
         return NULL;
     const ptrdiff_t n_shapes = doubles(&call, SHAPES) / N_NODES;
-    bool fits = n_shapes > 0 && b[TIME].len == b[EXPOSURE].len && doubles(&call, TIME) % n_shapes == 0;
-    for (ptrdiff_t i = 0, size = fits ? doubles(&call, TIME) / n_shapes : 0; fits && i < n_shapes; i++)
+    const ptrdiff_t size = n_shapes ? doubles(&call, TIME) / n_shapes : 0;
+    bool fits = doubles(&call, TIME) == n_shapes * size && b[TIME].len == b[EXPOSURE].len;
+    for (ptrdiff_t i = 0; fits && i < n_shapes; i++)
         sample_shape((double *)b[SHAPES].buf + i * N_NODES, size, (double *)b[TIME].buf + i * size,
                      (double *)b[EXPOSURE].buf + i * size);
     return finish(&call, fits);
@@ -226,7 +227,8 @@ static PyModuleDef definition = {
 PyMODINIT_FUNC PyInit__kalman(void)
 {
     PyObject *module = PyModule_Create(&definition);
-    if (module && (PyModule_AddIntMacro(module, N_NODES) || PyModule_AddIntMacro(module, LONE_SCORE)))
+    if (module &&
+        (PyModule_AddIntMacro(module, N_NODES) || PyModule_AddIntMacro(module, LONE_SCORE)))
         Py_CLEAR(module);
     return module;
 }

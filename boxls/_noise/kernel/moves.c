@@ -7,7 +7,7 @@
 /* Beyond this many decay times nothing is left, and the angle has lost its meaning. */
 #define FORGOTTEN 700
 
-/* The pair is the level plus the offset, and the offset. */
+/* The pair is the level plus the offset, and the offset. Jumps add to the level. */
 static Move level_move(int kind, const double *value, int lapse)
 {
     double q = kind & WITH_OFFSETS ? value[0] * value[0] : 0;

@@ -63,7 +63,7 @@ typedef struct {
     ptrdiff_t n_sets, n_moves;
     const double *scales, *variance, *values;
     const bool *is_used;
-    /* A row of each set's sum of e^2 / F, and one of log F, which is finite if all F are positive. */
+    /* A row of each set's sum of e^2 / F, and one of log F, which is finite if all F exceed 0. */
     double *sums;
     /* NULL, or a square. If each later set differs from the first by a small step, their rows and
      * columns hold Fisher's matrix in units of those steps. */

@@ -9,7 +9,7 @@
 
 /* MIX numbers the lanes of two variables from 0 to 7. `clamped` keeps each from 0 to `most`. */
 #if defined(__GNUC__) && !defined(BOXLS_NO_VECTORS)
-#pragma GCC diagnostic ignored "-Wpsabi" /* No vector is passed to a function that is not inlined. */
+#pragma GCC diagnostic ignored "-Wpsabi" /* All functions that take vectors are inlined. */
 #define SPECIALISED static inline __attribute__((always_inline))
 #define UNROLLED _Pragma("GCC unroll 10")
 typedef double Quad __attribute__((vector_size(32), aligned(8), may_alias));
@@ -105,7 +105,7 @@ SPECIALISED double sum_of_lanes(Quad quad)
         }                                                                                         \
     }
 
-#if defined(__x86_64__) && defined(__GNUC__) && !defined(_MSC_VER)
+#if defined(__x86_64__) && defined(__GNUC__) && !defined(_MSC_VER) && !defined(BOXLS_NO_VECTORS)
 #define DEFINE_VERSIONS(name, Job)                                                                \
     FOR_TERMS(, name##_portable, name##_with, Job)                                                \
     FOR_TERMS(__attribute__((target("avx2"))), name##_avx2, name##_with, Job)                     \

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-/* A straight ramp mixed with this much of a smooth step is within 0.01 of a disc crossing an edge. */
+/* A ramp mixed with this much of a smooth step is within 0.01 of a disc crossing an edge. */
 #define SMOOTH_SHARE 0.65
 /* The quadratic term's share of the limb darkening, as for the Sun in visible light. */
 #define QUADRATIC_SHARE 0.4
@@ -32,13 +32,14 @@ void set_shape(Shape *shape, const double *height)
     }
 }
 
-void sample_shape(const double *height, ptrdiff_t size, double *from_middle, const double *exposure)
+void sample_shape(const double *height, ptrdiff_t size, double *from_middle,
+                  const double *exposure)
 {
     Shape shape;
     const Shape *shapes[LANES] = {&shape, &shape, &shape, &shape};
     set_shape(&shape, height);
     for (ptrdiff_t n = 0; n < size; n++) {
-        const Quad mean = mean_height(shapes, all(from_middle[n] * LAST), all(exposure[n] * LAST / 2));
-        from_middle[n] = LANE(mean, 0);
+        const Quad offset = all(from_middle[n] * LAST), half = all(exposure[n] * LAST / 2);
+        from_middle[n] = LANE(mean_height(shapes, offset, half), 0);
     }
 }

@@ -24,7 +24,8 @@ void transit_profile(double ingress, double rounding, double *height);
 void set_shape(Shape *shape, const double *height);
 
 /* Replace each time by the shape's mean over an exposure. Both are in units of its length. */
-void sample_shape(const double *height, ptrdiff_t size, double *from_middle, const double *exposure);
+void sample_shape(const double *height, ptrdiff_t size, double *from_middle,
+                  const double *exposure);
 
 SPECIALISED Quad area_to(const Shape *const *shapes, Quad node)
 {

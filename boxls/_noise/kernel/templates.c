@@ -67,13 +67,16 @@ SPECIALISED void add_events(const Group *group, Quad middle, Quad reach, Quad pe
     Quad state[MAX_STATES] = {0}, a = all(0), b = all(0);
     for (int count = RUN; count == RUN;) {
         Quad heights[RUN];
-        for (count = 0; count < RUN && n + count < size && filter->time[n + count] < end; count++)
-            heights[count] = mean_height(group->shapes,
-                                         times(minus(all(filter->time[n + count]), middle), per_node),
-                                         times(all(filter->exposure[n + count] / 2), per_node));
+        const double *time = filter->time + n, *exposure = filter->exposure + n;
+        for (count = 0; count < RUN && n + count < size && time[count] < end; count++) {
+            const Quad offset = times(minus(all(time[count]), middle), per_node);
+            const Quad half = times(all(exposure[count] / 2), per_node);
+            heights[count] = mean_height(group->shapes, offset, half);
+        }
         for (int i = 0; i < count; i++, n++) {
             const double *row = filter->rows + n * ROW_SIZE(n_terms);
-            const Quad forecast = advance(moves_to(&filter->model, n, n_terms), state, false, n_terms);
+            const Move *moves = moves_to(&filter->model, n, n_terms);
+            const Quad forecast = advance(moves, state, false, n_terms);
             const Quad earlier = dot(row + COUPLING(n_terms), state, n_terms), height = heights[i];
             correct(row, minus(height, forecast), state, n_terms);
             a = plus(a, times(height, all(filter->solved[n])));
@@ -130,7 +133,8 @@ static bool join(Group *group, Train train)
         if ((period > 0) != (train.period > 0))
             return false;
         if (period > 0) {
-            const double start = filter->time[0], span = filter->time[filter->model.size - 1] - start;
+            const double start = filter->time[0];
+            const double span = filter->time[filter->model.size - 1] - start;
             const double cycle = floor((start - epoch) / period), middle = epoch + cycle * period;
             const double own = rint((middle - train.epoch) / train.period);
             const double early = train.epoch + own * train.period - middle;
@@ -176,7 +180,8 @@ bool sum_trains(const Filter *filter, const Trains *trains)
     for (ptrdiff_t first = 0, next = 0; first < trains->count; first = next) {
         for (group.n_lanes = 0; group.n_lanes < LANES && next < trains->count; next++) {
             const int lane = group.n_lanes;
-            if (!join(&group, (Train){trains->period[next], trains->epoch[next], trains->duration[next]}))
+            const Train train = {trains->period[next], trains->epoch[next], trains->duration[next]};
+            if (!join(&group, train))
                 break;
             if (!trains->share_heights) {
                 set_shape(shapes + lane, trains->heights + next * N_NODES);

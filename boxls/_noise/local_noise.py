@@ -1,0 +1,41 @@
+"""How the white noise changes along a light curve, as far as it plainly does."""
+
+import numpy as np
+from scipy.ndimage import median_filter, uniform_filter1d
+
+from .._inputs.series import Floats
+from .matched_filter import Covariance
+from .points import Indices, median, spread
+
+# The local noise is a mean over this many cells of squares that are clipped at this.
+LOCAL_CELLS, LOCAL_CLIP = 64, 9
+# It is believed as far as it exceeds this many standard errors, or the whole star shows changes.
+LOCAL_SIGMA = 3
+# The sharp edges of an event take less than half of this many cells.
+RAGGED_CELLS = 13
+
+
+def local_noise(quiet: Covariance, values: Floats, seen: Indices) -> Floats:
+    """A factor on each cell's variance. The cells `seen` include events that `quiet` leaves out."""
+    if seen.size < 3 * LOCAL_CELLS:
+        return np.ones(values.size)
+    data, used = quiet.match(values), quiet.used
+    squares = np.minimum(data.white**2, LOCAL_CLIP)
+    squares /= squares[used].mean() + 1e-3
+    if not used[seen].all():
+        # A noisy stretch is set aside piece by piece, but unlike a true event it is ragged.
+        misses = (quiet.variance * data.solved)[seen] / np.sqrt(quiet.points.variance[seen])
+        bends = np.diff(misses, 2) ** 2
+        ragged = median_filter(bends, RAGGED_CELLS, mode="reflect") / (median(bends) + 1e-30)
+        squares[seen] = np.where(
+            used[seen], squares[seen], np.pad(ragged, 1, "edge").clip(1, LOCAL_CLIP**2)
+        )
+    excess = np.log(uniform_filter1d(squares[seen], LOCAL_CELLS).clip(1e-3))
+    chance = 2 / LOCAL_CELLS
+    overall = 1 - 1.5 * chance / max(spread(excess) ** 2, 1.5 * chance)
+    here = 1 - LOCAL_SIGMA**2 * chance / np.maximum(excess**2, LOCAL_SIGMA**2 * chance)
+    ratio = np.exp(excess * np.maximum(overall, here))
+    # The white part must grow by more than that if the star's own part is much of the error.
+    leverage = median((quiet.forecast_variance / quiet.variance)[used]) ** 0.5
+    factor = np.where(ratio > 1, 1 + (ratio - 1) * min(leverage, LOCAL_CLIP), ratio)
+    return np.interp(np.arange(values.size), seen, factor)

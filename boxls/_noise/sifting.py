@@ -1,0 +1,170 @@
+"""Find what stands out alone: flares, outliers and strong dips.
+
+Every template is tried at every time. Whitening puts lobes of the other sign beside an event, but
+the right template always has the higher S/N. So the strongest are taken first, and left out.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from .._inputs.series import Floats, Mask
+from .events import (
+    DIP_REACH,
+    EDGE_SHARE,
+    FLARE_SNR,
+    STARTS_PER_DURATION,
+    STRONG_SNR,
+    Events,
+    Spans,
+    best_rows,
+    scan,
+)
+from .matched_filter import Covariance, Matched
+from .points import Points, median
+from .shapes import DECAY, DECAY_TIMES
+
+# Decay times of flares, in cells.
+FLARE_DECAYS = (0.3, 1.2, 4.0)
+
+# A flare's tail is left out until it is this share of the white noise.
+FADED = 0.5
+
+# An event waits for the next round if it could be a lobe: within this many of their lengths of a
+# stronger one of the other sign, or anywhere below this share of the strongest.
+LOBE_REACH, RINGING = 2.0, 0.25
+MAX_ROUNDS = 8
+# So many dips of this S/N are tried at so many lengths from each edge.
+N_EDGES, EDGE_SNR, EDGE_LENGTHS = 8, 3.7, 32
+# Later scans look only where one of everything saw this much, until the errors of this share of
+# those dips have fallen by this factor.
+SUSPECT_SNR, STALE_SHARE, STALE_GAIN = 2.5, 0.25, 1.25
+# Beyond this share of the data, they are not events but the way that the star varies.
+MAX_SHARE = 0.4
+
+
+@dataclass(frozen=True)
+class Trials:
+    """The middles and the durations at which dips and flares are sought."""
+
+    dips: Floats
+    flares: Floats
+    lengths: Floats  #: that are tried from one edge of a dip
+    #: if these are only the suspects of a scan of all, the errors that the dips had in that
+    errors: Floats | None = None
+
+    @classmethod
+    def everywhere(cls, points: Points, durations: Floats, cell: float, has_flares: bool) -> Self:
+        middles = [_middles(points, step) for step in durations / STARTS_PER_DURATION]
+        dips = np.concatenate(middles), np.repeat(durations, [each.size for each in middles])
+        decays = np.array(FLARE_DECAYS if has_flares else ())
+        length = np.repeat(cell * DECAY_TIMES * decays, points.size)
+        flares = np.tile(points.time, decays.size) + (length - cell) / 2, length
+        halves = np.rint(2 * np.geomspace(2, max(durations[-1] / cell, 2), EDGE_LENGTHS))
+        return cls(np.array(dips), np.array(flares), np.unique(halves) * cell / 2)
+
+    def scanned(self, data: Matched) -> tuple[Events, Events]:
+        return scan(data, *self.dips), scan(-data, self.flares[0], self.flares[1], DECAY)
+
+    def suspects(self, dips: Events, flares: Events) -> Self:
+        kept = np.abs(dips.snr) > SUSPECT_SNR
+        others = self.flares[:, np.abs(flares.snr) > SUSPECT_SNR]
+        return type(self)(self.dips[:, kept], others, self.lengths, dips[kept].error)
+
+    def are_stale(self, dips: Events) -> bool:
+        """Whether the noise has fallen so far since they were chosen that others may stand out."""
+        if self.errors is None:
+            return False
+        sharper = np.count_nonzero(self.errors > STALE_GAIN * dips.error)
+        return bool(sharper >= STALE_SHARE * len(dips))
+
+
+def _middles(points: Points, step: float) -> Floats:
+    """They cover the data, and skip the gaps."""
+    time = points.time
+    if step >= points.cadence:
+        slots = np.rint(time / step)
+        return slots[np.diff(slots, prepend=-1) > 0] * step
+    between = (time[1:] + time[:-1])[np.diff(time) < 2 * step] / 2
+    return np.sort(np.append(time, between)) if step < points.cadence / 1.5 else time
+
+
+def set_aside(
+    covariance_without: Callable[[Mask], Covariance],
+    values: Floats,
+    everything: Trials,
+    trials: Trials,
+    cell: float,
+    has_flares: bool,
+) -> tuple[Mask, Mask, Trials]:
+    """The points in flares, those in strong dips, and the trials that are worth another look.
+
+    Without flares, dips have either sign.
+    """
+    flares, dips = np.zeros((2, values.size), bool)
+    for round_ in range(MAX_ROUNDS):
+        covariance = covariance_without(flares | dips)
+        points, data = covariance.points, covariance.match(values)
+        found, bright = trials.scanned(data)
+        if round_ == 0 and trials.are_stale(found):
+            found, bright = (trials := everything).scanned(data)
+        if trials is everything:
+            trials = trials.suspects(found, bright)
+        if len(edges := found[found.snr > EDGE_SNR].distinct(N_EDGES)):
+            found = Events.joined([found, _from_one_edge(data, edges, trials.lengths)])
+        found, bright = found[np.abs(found.snr) > STRONG_SNR], bright[bright.snr > FLARE_SNR]
+        if not (len(found) or len(bright)):
+            break
+        spans = _dip_spans(found), _flare_spans(bright, covariance, cell)
+        (start, end), snr = np.concatenate(spans, axis=1), np.concatenate([found.snr, -bright.snr])
+        taken, is_last = _strongest_first(start, end, np.abs(snr), snr > 0)
+        start, end, is_dip = start[taken], end[taken], (snr[taken] > 0) | (not has_flares)
+        more_flares = flares | points.within(start[~is_dip], end[~is_dip])
+        more_dips = dips | points.within(start[is_dip], end[is_dip])
+        if np.count_nonzero(more_flares | more_dips) > MAX_SHARE * values.size:
+            break
+        flares, dips = more_flares, more_dips & ~more_flares
+        if is_last:
+            break
+    return flares, dips, trials
+
+
+def _from_one_edge(data: Matched, events: Events, lengths: Floats) -> Events:
+    """The best dip that shares an edge with each.
+
+    On a star that varies fast only the edges of a transit show, and a template must match both.
+    """
+    shift = EDGE_SHARE * (lengths[:, None] - events.duration)
+    middle = events.middle + np.concatenate([shift, -shift])
+    duration = np.concatenate([lengths, lengths])[:, None].repeat(len(events), axis=1)
+    return best_rows(scan(data, middle, duration))
+
+
+def _dip_spans(dips: Events) -> Floats:
+    return dips.middle + np.array([[-DIP_REACH], [DIP_REACH]]) * dips.duration
+
+
+def _flare_spans(flares: Events, covariance: Covariance, cell: float) -> Floats:
+    noise = np.sqrt(median(covariance.variance)) if len(flares) else 1
+    start = flares.middle - flares.duration / 2
+    decays = np.log(np.maximum(flares.depth / (FADED * noise), np.e))
+    return np.array([start, start + np.maximum(decays * flares.duration / DECAY_TIMES, cell)])
+
+
+def _strongest_first(
+    start: Floats, end: Floats, snr: Floats, is_dim: Mask
+) -> tuple[list[int], bool]:
+    """The events that cannot be lobes of others, and whether nothing more can be hidden."""
+    order, reach = np.argsort(-snr, kind="stable"), LOBE_REACH * (end - start)
+    order = order[snr[order] >= RINGING * snr.max(initial=0)]
+    taken, spans, lobes = [], (Spans(), Spans()), (Spans(), Spans())  # For each sign.
+    columns = (column[order].tolist() for column in (start, end, reach, is_dim))
+    for index, first, last, far, sign in zip(order.tolist(), *columns, strict=True):
+        if not (spans[sign].meets(first, last) or lobes[not sign].meets(first - far, last + far)):
+            taken.append(index)
+            spans[sign].add(first, last)
+            lobes[sign].add(first - far, last + far)
+    # What is barely an event has no lobe or remnant that would be another.
+    return taken, snr.max(initial=0) < 1.3 * STRONG_SNR
