@@ -134,7 +134,6 @@ def lone_events(star: Star, sign: int, threshold: float) -> list[Lone]:
         if null
         and null.probability(dip.snr) <= threshold
         and not (dip.is_outlier or dip.is_misshapen)
-        and dip.has_both_edges()
         and (probability := null.probability(dip.trusted_snr())) <= threshold
     ]
 

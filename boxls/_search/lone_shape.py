@@ -23,11 +23,15 @@ SPELL_DIPS, SPELL_DAYS = 2, 1.5
 RAGGED_SIGMA, RAGGED_SHARE = 6, 0.05
 # For that it may also be a V, of these multiples of its length.
 GRAZING, GRAZING_LENGTHS = profile(0.8, 0.5), np.linspace(1, 1.8, 9)
-# It keeps this share if either edge may be a step. Where only edges show, a transit keeps 0.7.
-EACH_EDGE = 0.55
-# Decays are tried at these multiples of its length, and must fit worse by this much.
-RIVAL_LENGTHS, RIVAL_MARGIN = np.array([0.7, 1.4, 3, 8]), 1
+# Decays are tried at these multiples of its length, and may fit better by this much, as noise lets
+# them do on a weak transit.
+RIVAL_LENGTHS, RIVAL_MARGIN = np.array([0.7, 1.4, 3, 8]), 3
 
+# The star's unrest is measured to this many durations on each side.
+UNREST_REACH = 3
+# A dip counts in full if it keeps this share when either edge may be a step. Where only edges
+# show, a transit keeps 0.7.
+EACH_EDGE = 0.55
 # An edge at a skip may be a jump, but transits have such edges too. So this share always counts.
 LEAST_TRUSTED = 0.75
 # Where more of the steps than this are skips, they are just uneven sampling.
@@ -91,12 +95,29 @@ class Dip:
         """Whether it is part of an unquiet spell, or ragged, or a sudden change that fades."""
         return self._is_in_a_spell() or self._is_ragged() or self._is_a_decay()
 
-    def has_both_edges(self) -> bool:
+    def trusted_snr(self) -> float:
+        """Less what a step, a jump or the star's unrest at that time could have made."""
+        if not self.snr > 0:
+            return 0
+        return self.snr * self._share_beside_steps() * self._share_beside_skips() / self._unrest()
+
+    def _unrest(self) -> float:
+        """The scatter of the same template's S/N around the dip, once that is taken out."""
+        covariance = self.data.covariance
+        rest = covariance.match_white(
+            self.data.white - self._sums.depth * covariance.whiten(self._shape)
+        )
+        around = covariance.used & (self._distance < UNREST_REACH * self.duration)
+        snr = rest.events(covariance.points.time[around], self.duration).snr
+        return max(float(np.abs(snr).sum()) / max(snr.size, 1) * np.sqrt(np.pi / 2), 1)
+
+    def _share_beside_steps(self) -> float:
         height = self._shape / self._shape.max(initial=1e-30)
         steps = np.maximum.accumulate(height), np.maximum.accumulate(height[::-1])[::-1]
-        return all(self._snr_beside(step[None]) >= EACH_EDGE * self.snr for step in steps)
+        weaker = min(self._snr_beside(step[None]) for step in steps)
+        return min(max(weaker / (EACH_EDGE * self.snr), 0), 1)
 
-    def trusted_snr(self) -> float:
+    def _share_beside_skips(self) -> float:
         """With the level free to jump at any skip that lies at an edge."""
         points = self.data.covariance.points
         after = np.flatnonzero(points.follows_skip)
@@ -104,9 +125,9 @@ class Dip:
         miss = np.abs(np.abs((start + end) / 2 - self.middle) - EDGE_SHARE * self.duration)
         is_at_edge = 2 * miss < end - start + points.cadence + (1 - 2 * EDGE_SHARE) * self.duration
         if not is_at_edge.any() or after.size > MAX_SKIPS * points.size:
-            return self.snr
+            return 1
         snr = self._snr_beside(np.where(np.arange(points.size) >= after[is_at_edge, None], 1.0, 0))
-        return min(max(snr, LEAST_TRUSTED * self.snr), self.snr)
+        return min(max(snr / self.snr, LEAST_TRUSTED), 1)
 
     @cached_property
     def _sums(self) -> Sums:
@@ -152,4 +173,4 @@ class Dip:
             self.data.events(edge + length / 2, length, DECAY).snr.max(),
             self.data.events(edge - length / 2, length, DECAY[::-1]).snr.max(),
         )
-        return bool(self.snr**2 <= rival**2 + RIVAL_MARGIN)
+        return bool(rival**2 > self.snr**2 + RIVAL_MARGIN)

@@ -80,6 +80,16 @@ def test_a_dip_counts_for_less_on_a_star_that_flares_or_between_skips():
     assert probability(flaring) < probability(flaring, skips) / 3
 
 
+def test_a_dip_counts_for_less_where_the_star_is_restless():
+    def probability(middle):
+        waves = 0.0008 * np.sin(2 * np.pi * (T - middle) / 0.5) * (np.abs(T - middle - 0.7) < 0.5)
+        events = search(waves + LONE * 0.6, false_alarm_threshold=0.1).single_events
+        (event,) = [each for each in events if abs(each.transit_time - 17.3) < 0.1]
+        return event.false_alarm_probability
+
+    assert probability(17.3) > 10 * probability(27.3)
+
+
 def test_two_transits_give_a_period_beyond_half_the_baseline():
     signal = rounded(27.3, 0.004, 5, 0.2)
     result = search(signal)
