@@ -171,5 +171,6 @@ class Matched:
                 int(CHUNK_SECONDS / each) + 1,
                 each * count,
                 label="Matching",
+                grain=_kalman.LANES,
             )
         return Sums(out[..., 0], out[..., 1], out[..., 2])

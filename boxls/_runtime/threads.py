@@ -9,7 +9,7 @@ from .progress import progress
 
 # Below this, starting threads costs more than they save.
 MIN_THREADED_SECONDS = 1e-3
-# Up to this, one thread may work without another to watch for Ctrl-C.
+# Up to this, the calling thread works too, and none watches for Ctrl-C.
 MAX_UNWATCHED_SECONDS = 0.3
 POLL_SECONDS = 0.1
 
@@ -21,13 +21,16 @@ def run_in_chunks(
     seconds: float,
     stop: bytearray | None = None,
     label: str = "Box search",
+    grain: int = 1,
 ) -> None:
     """Call `work` on slices that cover ``range(size)``; `seconds` is a pessimistic total.
 
-    On Ctrl-C or an error, `stop` is set, which makes the kernel return at once.
+    On Ctrl-C or an error, `stop` is set, which makes the kernel return at once. Threads take
+    multiples of `grain`.
     """
     n_threads = min(thread_count(), size) if seconds > MIN_THREADED_SECONDS else 1
-    if n_threads == 1 and seconds < MAX_UNWATCHED_SECONDS:
+    is_short = seconds < MAX_UNWATCHED_SECONDS
+    if n_threads == 1 and is_short:
         for start in range(0, size, max_chunk):
             work(slice(start, start + max_chunk))
         return
@@ -43,10 +46,8 @@ def run_in_chunks(
                 done += length
                 # Chunks shrink toward the end, so that the threads finish together.
                 share = max((size - taken) // (3 * n_threads), size // (12 * n_threads), 1)
-                start, length = (
-                    taken,
-                    min(share if n_threads > 1 else size, max_chunk, size - taken),
-                )
+                share = min(share if n_threads > 1 else size, max_chunk)
+                start, length = taken, min(share + -share % grain, size - taken)
                 taken += length
             if length == 0:
                 return
@@ -54,7 +55,9 @@ def run_in_chunks(
 
     with progress(label, size) as update, ThreadPoolExecutor(n_threads, "boxls") as pool:
         try:
-            running = {pool.submit(take_chunks) for _ in range(n_threads)}
+            running = {pool.submit(take_chunks) for _ in range(n_threads - is_short)}
+            if is_short:
+                take_chunks()
             while running:
                 finished, running = wait(running, POLL_SECONDS, FIRST_EXCEPTION)
                 for future in finished:

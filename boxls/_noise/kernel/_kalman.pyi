@@ -4,6 +4,7 @@ from numpy.typing import NDArray
 _Floats = NDArray[np.float64]
 _Steps = NDArray[np.int32]
 
+LANES: int
 LONE_SCORE: int
 N_NODES: int
 

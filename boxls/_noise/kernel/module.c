@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "noise.h"
+#include "quad.h"
 
 enum { MOVES, STEP_TO, ROWS, TIME, EXPOSURE, SOLVED, SHAPES, EVENTS, SUMS, MAX_BUFFERS };
 
@@ -227,8 +228,8 @@ static PyModuleDef definition = {
 PyMODINIT_FUNC PyInit__kalman(void)
 {
     PyObject *module = PyModule_Create(&definition);
-    if (module &&
-        (PyModule_AddIntMacro(module, N_NODES) || PyModule_AddIntMacro(module, LONE_SCORE)))
+    if (module && (PyModule_AddIntMacro(module, N_NODES) || PyModule_AddIntMacro(module, LANES) ||
+                   PyModule_AddIntMacro(module, LONE_SCORE)))
         Py_CLEAR(module);
     return module;
 }
