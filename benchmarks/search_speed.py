@@ -9,10 +9,11 @@ import peers
 import searches
 import stars
 from release import Release
-from report import geometric_mean, use_one_thread, write_table, write_text
+from report import best_times, geometric_mean, use_one_thread, write_table, write_text
 from workloads import PERIODS, scale_to_snr, solar_duty_cycle, white_noise
 
 PERIOD, SNR = 3.7, 20
+THREAD_ROUNDS = 10
 TLS_STRETCHES = 12  # Every so many, as it is slow.
 
 
@@ -32,23 +33,24 @@ def timed(function, *arguments):
 
 
 def white_table(release):
-    seconds = {}
+    seconds, gains = {}, []
     for name, band in PERIODS.items():
         job = (*one_planet(name), band)
         runs = (
             partial(release.run, "searches", "search", *job),
             partial(timed, searches.search, *job),
-            partial(timed, searches.search, *job, 2),
         )
         outcomes = [[run() for run in runs] for _ in range(9 if name == "tess" else 2)]
         assert all(stars.is_at(found[0], PERIOD) for each in outcomes for found, _ in each)
         seconds[name] = np.min([[taken for _, taken in each] for each in outcomes], axis=0)
-    old, new, two = np.transpose(list(seconds.values()))
+        threads = best_times({n: partial(searches.search, *job, n) for n in (1, 2)}, THREAD_ROUNDS)
+        gains.append(threads[1] / threads[2])
+    old, new = np.transpose(list(seconds.values()))
     rows = [
         [label, *(f"{each:.3g}" for each in values), ""]
         for label, values in (("release (s)", old), ("boxls (s)", new))
     ]
-    for label, ratios in (("**release / boxls**", old / new), ("one thread / two", new / two)):
+    for label, ratios in (("**release / boxls**", old / new), ("one thread / two", gains)):
         rows.append([label, *(f"{each:.2f}" for each in (*ratios, geometric_mean(ratios)))])
     write_table("search_speed", ["workload", *PERIODS, "geometric mean"], rows)
 

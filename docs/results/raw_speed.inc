@@ -1,1 +1,1 @@
-On the 144 raw stretches a search takes 0.219 s on average, noise fit and verdict included, and the release 0.278 s: a ratio of **1.27**. On the 16 from TESS they take 0.255 and 0.399 s. On 12 of the stretches, transitleastsquares after wotan takes **4** times as long as boxls.
+On the 144 raw stretches a search takes 0.262 s on average, noise fit and verdict included, and the release 0.534 s: a ratio of **2.04**. On the 16 from TESS they take 0.305 and 0.792 s. On 12 of the stretches, transitleastsquares after wotan takes **4** times as long as boxls.
