@@ -4,9 +4,9 @@ noise  code                       false alarms  S/N 5  S/N 6  S/N 7  S/N 8  S/N 
 white  boxls search, probability  1.0%          30%    80%    98%    100%   100%    100%    84.7%
 white  boxls search, matched S/N  1.0%          30%    80%    96%    100%   100%    100%    84.3%
 white  boxls power, S/N           1.0%          38%    84%    98%    100%   100%    100%    86.7%
-white  boxls search, as is        0.8%          26%    78%    94%    100%   100%    100%    83.0%
-red    boxls search, probability  1.0%          62%    82%    92%    100%   100%    100%    89.3%
-red    boxls search, matched S/N  1.0%          70%    88%    96%    100%   100%    100%    92.3%
+white  boxls search, as is        0.8%          26%    78%    96%    100%   100%    100%    83.3%
+red    boxls search, probability  1.0%          64%    82%    92%    100%   100%    100%    89.7%
+red    boxls search, matched S/N  1.0%          70%    86%    96%    100%   100%    100%    92.0%
 red    boxls power, S/N           1.0%          8%     16%    48%    82%    100%    100%    59.0%
-red    boxls search, as is        1.0%          62%    82%    92%    100%   100%    100%    89.3%
+red    boxls search, as is        1.0%          64%    82%    90%    100%   100%    100%    89.3%
 =====  =========================  ============  =====  =====  =====  =====  ======  ======  =====
