@@ -88,7 +88,7 @@ class _Worker:
             with suppress(OSError):  # `receive` will find it dead.
                 self.pipe.send(star)
             return
-        with closing(self._far_end), _start_lock, _safe_context() as context:
+        with _ctrl_c_deferred(), closing(self._far_end), _start_lock, _safe_context() as context:
             self._process = context.Process(target=_serve, args=[self._far_end], daemon=True)
             self._process.start()
 
@@ -116,6 +116,26 @@ class _Worker:
             self._process.kill()
             self._process.join()
         self.pipe.close()
+
+
+@contextmanager
+def _ctrl_c_deferred() -> Iterator[None]:
+    """A process whose start is cut short is lost, and prints a traceback.
+
+    Blocking the signal is not enough, as any other thread may take it for the main one.
+    """
+    handler = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or not callable(handler):
+        yield
+        return
+    heard = []
+    signal.signal(signal.SIGINT, lambda *arguments: heard.append(arguments))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        if heard:
+            handler(*heard[0])
 
 
 @contextmanager

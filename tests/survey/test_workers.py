@@ -171,3 +171,25 @@ def test_ctrl_c_ends_the_run_and_its_workers_quietly(start, tmp_path, method):
         assert process.stdout.readline() == "busy\n"
         os.killpg(process.pid, signal.SIGINT)
         assert process.communicate(timeout=60) == ("interrupted []\n", "")
+
+
+def test_ctrl_c_while_a_worker_is_starting_loses_no_process(start):
+    """This is how it arrives when one of a numerical library's threads takes the signal."""
+    body = """
+        import _thread, multiprocessing.util
+        spawn = multiprocessing.util.spawnv_passfds
+        def interrupted_spawn(path, arguments, descriptors):
+            pid = spawn(path, arguments, descriptors)
+            if "--multiprocessing-fork" in arguments:
+                _thread.interrupt_main()
+            return pid
+        if __name__ == "__main__":
+            multiprocessing.set_start_method("spawn")
+            multiprocessing.util.spawnv_passfds = interrupted_spawn
+            try:
+                survey(FILES, n_workers=2)
+            except KeyboardInterrupt:
+                print("interrupted", multiprocessing.active_children())
+        """
+    with start(body) as process:
+        assert process.communicate(timeout=60) == ("interrupted []\n", "")
