@@ -4,9 +4,9 @@ Every template is tried at every time. Whitening puts lobes of the other sign be
 the right template always has the higher S/N. So the strongest are taken first, and left out.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Self
+from functools import cached_property
 
 import numpy as np
 
@@ -24,7 +24,7 @@ from .events import (
 )
 from .matched_filter import Covariance, Matched
 from .points import Points, median
-from .shapes import DECAY, DECAY_TIMES
+from .shapes import DECAY, DECAY_TIMES, TRANSIT
 
 # Decay times of flares, in cells.
 FLARE_DECAYS = (0.3, 1.2, 4.0)
@@ -47,38 +47,64 @@ MAX_SHARE = 0.4
 
 @dataclass(frozen=True)
 class Trials:
-    """The middles and the durations at which dips and flares are sought."""
+    """Every place and length at which dips and flares are sought.
 
-    dips: Floats
-    flares: Floats
-    lengths: Floats  #: that are tried from one edge of a dip
-    #: if these are only the suspects of a scan of all, the errors that the dips had in that
-    errors: Floats | None = None
+    They outnumber the points tenfold, so they are made and scanned one length at a time.
+    """
 
-    @classmethod
-    def everywhere(cls, points: Points, durations: Floats, cell: float, has_flares: bool) -> Self:
-        middles = [_middles(points, step) for step in durations / STARTS_PER_DURATION]
-        dips = np.concatenate(middles), np.repeat(durations, [each.size for each in middles])
-        decays = np.array(FLARE_DECAYS if has_flares else ())
-        length = np.repeat(cell * DECAY_TIMES * decays, points.size)
-        flares = np.tile(points.time, decays.size) + (length - cell) / 2, length
-        halves = np.rint(2 * np.geomspace(2, max(durations[-1] / cell, 2), EDGE_LENGTHS))
-        return cls(np.array(dips), np.array(flares), np.unique(halves) * cell / 2)
+    points: Points
+    durations: Floats  #: of dips
+    cell: float
+    has_flares: bool  #: if not, dips have either sign
+
+    @cached_property
+    def edge_lengths(self) -> Floats:
+        """Those that are tried from one edge of a dip."""
+        longest = max(self.durations[-1] / self.cell, 2)
+        return np.unique(np.rint(2 * np.geomspace(2, longest, EDGE_LENGTHS))) * self.cell / 2
+
+    def dips(self, data: Matched, least_snr: float, shortest: float = 0) -> Events:
+        places = (
+            (_middles(self.points, duration / STARTS_PER_DURATION), duration)
+            for duration in self.durations[self.durations >= shortest]
+        )
+        return _standing_out(data, places, TRANSIT, least_snr)
+
+    def flares(self, data: Matched, least_snr: float) -> Events:
+        lengths = self.cell * DECAY_TIMES * np.array(FLARE_DECAYS if self.has_flares else ())
+        places = ((self.points.time + (length - self.cell) / 2, length) for length in lengths)
+        return _standing_out(-data, places, DECAY, least_snr)
+
+
+@dataclass(frozen=True)
+class Suspects:
+    """What a scan of all trials found worth another look."""
+
+    dips: Events
+    flares: Events
 
     def scanned(self, data: Matched) -> tuple[Events, Events]:
-        return scan(data, *self.dips), scan(-data, self.flares[0], self.flares[1], DECAY)
-
-    def suspects(self, dips: Events, flares: Events) -> Self:
-        kept = np.abs(dips.snr) > SUSPECT_SNR
-        others = self.flares[:, np.abs(flares.snr) > SUSPECT_SNR]
-        return type(self)(self.dips[:, kept], others, self.lengths, dips[kept].error)
+        dips, flares = self.dips, self.flares
+        return scan(data, dips.middle, dips.duration), scan(
+            -data, flares.middle, flares.duration, DECAY
+        )
 
     def are_stale(self, dips: Events) -> bool:
         """Whether the noise has fallen so far since they were chosen that others may stand out."""
-        if self.errors is None:
-            return False
-        sharper = np.count_nonzero(self.errors > STALE_GAIN * dips.error)
+        sharper = np.count_nonzero(self.dips.error > STALE_GAIN * dips.error)
         return bool(sharper >= STALE_SHARE * len(dips))
+
+
+def _standing_out(
+    data: Matched, places: Iterable[tuple[Floats, float]], shape: Floats, least_snr: float
+) -> Events:
+    """Those of either sign, among these middles for each length."""
+    found = []
+    for middle, length in places:
+        sums = data.events(middle, length, shape)
+        kept = np.flatnonzero(np.abs(snr := sums.snr) > least_snr)
+        found.append(Events(middle[kept], np.full(kept.size, length), snr[kept], sums[kept].depth))
+    return Events.joined(found)
 
 
 def _middles(points: Points, step: float) -> Floats:
@@ -94,33 +120,28 @@ def _middles(points: Points, step: float) -> Floats:
 def set_aside(
     covariance_without: Callable[[Mask], Covariance],
     values: Floats,
-    everything: Trials,
     trials: Trials,
-    cell: float,
-    has_flares: bool,
-) -> tuple[Mask, Mask, Trials]:
-    """The points in flares, those in strong dips, and the trials that are worth another look.
-
-    Without flares, dips have either sign.
-    """
+    suspects: Suspects | None,
+) -> tuple[Mask, Mask, Suspects | None]:
+    """The points in flares, those in strong dips, and the trials that are worth another look."""
     flares, dips = np.zeros((2, values.size), bool)
     for round_ in range(MAX_ROUNDS):
         covariance = covariance_without(flares | dips)
         points, data = covariance.points, covariance.match(values)
-        found, bright = trials.scanned(data)
-        if round_ == 0 and trials.are_stale(found):
-            found, bright = (trials := everything).scanned(data)
-        if trials is everything:
-            trials = trials.suspects(found, bright)
+        if suspects:
+            found, bright = suspects.scanned(data)
+        if not suspects or (round_ == 0 and suspects.are_stale(found)):
+            found, bright = trials.dips(data, SUSPECT_SNR), trials.flares(data, SUSPECT_SNR)
+            suspects = Suspects(found, bright)
         if len(edges := found[found.snr > EDGE_SNR].distinct(N_EDGES)):
-            found = Events.joined([found, _from_one_edge(data, edges, trials.lengths)])
+            found = Events.joined([found, _from_one_edge(data, edges, trials.edge_lengths)])
         found, bright = found[np.abs(found.snr) > STRONG_SNR], bright[bright.snr > FLARE_SNR]
         if not (len(found) or len(bright)):
             break
-        spans = _dip_spans(found), _flare_spans(bright, covariance, cell)
+        spans = _dip_spans(found), _flare_spans(bright, covariance, trials.cell)
         (start, end), snr = np.concatenate(spans, axis=1), np.concatenate([found.snr, -bright.snr])
         taken, is_last = _strongest_first(start, end, np.abs(snr), snr > 0)
-        start, end, is_dip = start[taken], end[taken], (snr[taken] > 0) | (not has_flares)
+        start, end, is_dip = start[taken], end[taken], (snr[taken] > 0) | (not trials.has_flares)
         more_flares = flares | points.within(start[~is_dip], end[~is_dip])
         more_dips = dips | points.within(start[is_dip], end[is_dip])
         if np.count_nonzero(more_flares | more_dips) > MAX_SHARE * values.size:
@@ -128,7 +149,7 @@ def set_aside(
         flares, dips = more_flares, more_dips & ~more_flares
         if is_last:
             break
-    return flares, dips, trials
+    return flares, dips, suspects
 
 
 def _from_one_edge(data: Matched, events: Events, lengths: Floats) -> Events:

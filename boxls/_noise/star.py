@@ -1,6 +1,6 @@
 """All that is learnt of one star's noise, and the data made ready by it."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Self
 
@@ -14,7 +14,7 @@ from .lines import Lines, find_lines
 from .local_noise import local_noise
 from .matched_filter import Covariance, Matched
 from .points import Indices, Points, runs, spread
-from .sifting import Trials, set_aside
+from .sifting import Suspects, Trials, set_aside
 from .terms import Model
 
 # Before there is a model, points this far from running medians of so many cells are left out.
@@ -46,7 +46,7 @@ class Setting:
 
     @cached_property
     def trials(self) -> Trials:
-        return Trials.everywhere(self.cells, self.durations, self.width, self.has_flares)
+        return Trials(self.cells, self.durations, self.width, self.has_flares)
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ class Star:
     dips: Mask
     local: Floats  #: a factor on each cell's white variance
     lines: Lines = field(default_factory=Lines)
-    suspects: Trials | None = None  #: where events are worth seeking again
+    suspects: Suspects | None = None  #: where events are worth seeking again
 
     @classmethod
     def learn(cls, setting: Setting) -> Self:
@@ -93,6 +93,11 @@ class Star:
         """From the start, as terms that stood in for lines would never go by themselves."""
         white = Model.white(self.values[self.quiet.used])
         return replace(self, model=white, local=np.ones_like(self.local)).settled()
+
+    def drop_caches(self) -> None:
+        """They are most of its memory, and whatever is asked for later is computed again."""
+        for name in vars(self).keys() - {each.name for each in fields(self)}:
+            del vars(self)[name]
 
     @cached_property
     def values(self) -> Floats:
@@ -240,10 +245,8 @@ class Star:
         )
 
     def _with_events(self) -> Self:
-        setting = self.setting
-        trials = setting.trials, self.suspects or setting.trials
         flares, dips, suspects = set_aside(
-            self.covariance_without, self.values, *trials, setting.width, setting.has_flares
+            self.covariance_without, self.values, self.setting.trials, self.suspects
         )
         flares = np.where(self.taken, self.flares, flares)
         return replace(self, flares=flares, dips=dips & ~self.taken, suspects=suspects)

@@ -1,5 +1,6 @@
 """Rank the trains of transits: a coarse pass over the grid, then a fine one at its best peaks."""
 
+from dataclasses import dataclass
 from typing import cast
 
 import numpy as np
@@ -36,6 +37,16 @@ PEAK_WIDTH = 12
 N_HIGHEST, N_STRATA = 40, 32
 
 
+@dataclass(frozen=True)
+class Spectrum:
+    """The best box at each frequency, in single precision to save memory."""
+
+    frequency: Floats
+    score: Floats
+    phase: Floats  #: of its middle, from the middle of the data
+    duty_cycle: Floats
+
+
 class Fold:
     """The coarse pass under one covariance.
 
@@ -44,14 +55,14 @@ class Fold:
     """
 
     def __init__(self, space: Space, covariance: Covariance) -> None:
-        self.space, self.covariance = space, covariance
+        self.space = space
         self._used = np.flatnonzero(covariance.used)
         self._time = covariance.points.time[self._used]
         self._weight = np.maximum(covariance.diagonal[self._used], 0)
         self._total = float(self._weight.sum())
-        self._bands = self._plan()
+        self._bands = self._plan(covariance)
 
-    def spectrum(self, data: Matched, frequency: Floats) -> Trains:
+    def spectrum(self, data: Matched, frequency: Floats) -> Spectrum:
         pairs = np.empty((self._used.size, 2), np.float32)
         pairs[:, 0] = data.solved[self._used] / self._total**0.5
         pairs[:, 1] = self._weight / self._total
@@ -67,17 +78,14 @@ class Fold:
         each = self._used.size * FOLD_POINT / 20 + float(self._bands[:, 0].max()) * SCAN_BIN
         run_in_chunks(work, frequency.size, FAST_CHUNK, each * frequency.size, stop)
         matches[:, 0] -= BONUS_OFFSET
-        score, phase, duty_cycle = cast(Floats, matches.T)  # Single precision saves memory.
-        middle = (self._time[0] + self._time[-1]) / 2
-        period = 1 / frequency
-        return Trains(period, middle + phase * period, duty_cycle * period, score)
+        return Spectrum(frequency, *cast(Floats, matches.T))
 
-    def peaks(self, data: Matched, spectrum: Trains) -> Trains:
+    def peaks(self, data: Matched, spectrum: Spectrum) -> Trains:
         """The best trains, strongest first, with a transit's shape and exact sums."""
         size = spectrum.score.size
         padded = np.append(spectrum.score, np.full(-size % PEAK_WIDTH, -np.inf, np.float32))
         tops = padded.reshape(-1, PEAK_WIDTH).argmax(axis=1) + np.arange(0, size, PEAK_WIDTH)
-        tops = tops[spectrum.duration[tops] > 0]
+        tops = tops[spectrum.duty_cycle[tops] > 0]
         if tops.size > N_HIGHEST + N_STRATA:
             height, stratum = spectrum.score[tops], tops.size // N_STRATA
             spread_out = height[: N_STRATA * stratum].reshape(N_STRATA, -1).argmax(axis=1)
@@ -86,8 +94,10 @@ class Fold:
         # A peak that two blocks share counts once.
         is_close, rises = np.diff(tops) < PEAK_WIDTH / 2, np.diff(spectrum.score[tops]) > 0
         is_lesser = np.append(is_close & rises, False) | np.append(False, is_close & ~rises)
-        found, space = spectrum[tops[~is_lesser[: tops.size]]], self.space
-        start = found.period, found.epoch, TRANSIT_PER_BOX * found.duration
+        tops, space = tops[~is_lesser[: tops.size]], self.space
+        period = 1 / spectrum.frequency[tops]
+        epoch = (self._time[0] + self._time[-1]) / 2 + spectrum.phase[tops] * period
+        start = period, epoch, TRANSIT_PER_BOX * (spectrum.duty_cycle[tops] * period)
         return refine(
             space, data, Trains(*start, space.score(data, *start)), (space.grid[0], space.grid[-1])
         )
@@ -95,7 +105,7 @@ class Fold:
     def _band_of(self, frequency: Floats) -> np.ndarray:
         return (BANDS_PER_OCTAVE * np.log2(frequency / self.space.grid[0])).astype(np.int32)
 
-    def _plan(self) -> np.ndarray:
+    def _plan(self, covariance: Covariance) -> np.ndarray:
         """A row for each band: its bins, then each width's gain, then each width's bonus."""
         space = self.space
         index = np.arange(self._band_of(space.grid[-1:])[0] + 1)
@@ -108,20 +118,20 @@ class Fold:
         is_tried = is_long_enough & (duty_cycle <= np.minimum(longest * WIDTH_SLACK, 0.5))
         is_tried[index, (is_long_enough | (duty_cycle > 0.3)).argmax(axis=1)] = True
         duration = duty_cycle / frequency
-        gain = np.where(is_tried, self._gain(duration, duration[is_tried]), 0)
+        gain = np.where(is_tried, self._gain(covariance, duration, duration[is_tried]), 0)
         bonus = space.bonus(1 / frequency, TRANSIT_PER_BOX * duration) + BONUS_OFFSET
         return np.hstack([n_bins, gain, np.maximum(bonus, 0) * is_tried]).astype(np.float32)
 
-    def _gain(self, duration: Floats, tried: Floats) -> Floats:
+    def _gain(self, covariance: Covariance, duration: Floats, tried: Floats) -> Floats:
         """The sum of the weights over a box, divided by its exact b."""
-        points = self.covariance.points
+        points = covariance.points
         lengths = np.geomspace(tried.min(), tried.max() * 1.01, 10)[:, None]
         middle = self._time[np.linspace(0, self._time.size - 1, GAIN_SAMPLE).astype(int)]
         # Whole cells are in or out, as they are in the fold.
         first = np.searchsorted(self._time, middle - lengths / 2)
         last = np.searchsorted(self._time, middle + lengths / 2) - 1
         length = self._time[last] - self._time[first] + max(median(points.exposure), 1e-6)
-        nothing = Matched(self.covariance, *np.zeros((2, points.size)))
+        nothing = Matched(covariance, *np.zeros((2, points.size)))
         exact = nothing.events((self._time[last] + self._time[first]) / 2, length, BOX).b
         total = np.append(0, np.cumsum(self._weight))
         gain = (total[last + 1] - total[first]).sum(axis=1) / (exact.sum(axis=1) + 1e-30)

@@ -6,7 +6,7 @@ from itertools import combinations, compress
 import numpy as np
 
 from .._inputs.series import Floats
-from .._noise.events import STRONG_SNR, Events, polished, scan
+from .._noise.events import STRONG_SNR, Events, polished
 from .._noise.matched_filter import Matched
 from .._noise.points import runs
 from .._noise.shapes import Transit
@@ -98,10 +98,9 @@ def _survey_dips(star: Star, sign: int) -> tuple[list[Dip], _Null | None]:
 
 def _ordinary_dips(star: Star, sign: int) -> Events:
     """The strongest where nothing was set aside, in order."""
-    cells, (middle, duration) = star.setting.cells, star.setting.trials.dips
-    is_long = duration >= MIN_CELLS * cells.cadence
-    dips = scan(star.quiet.match(star.values).signed(sign), middle[is_long], duration[is_long])
-    dips = dips[dips.snr > 1]
+    setting, data = star.setting, star.quiet.match(star.values).signed(sign)
+    dips = setting.trials.dips(data, 1, MIN_CELLS * setting.cells.cadence)
+    dips = dips[dips.snr > 0]
     dips = dips[np.argsort(-dips.snr)[: 100 * N_DIPS]]
     return dips[is_well_seen(star, dips)].distinct(N_DIPS + 2)
 

@@ -78,16 +78,16 @@ class _Search:
 
     def advance(self) -> bool:
         """Take out one more signal, or the lone events. Returns whether to go on."""
-        trial = strongest_train(self.gauge.space, self.star, self.plan.signs, self.gauge.periods)
-        copies = trial.copies(self.plan.signs, self.rng)
-        probability, tail = copies.judge(trial.score, self.threshold)
+        signs = self.plan.signs
+        trial = strongest_train(self.gauge.space, self.star, signs, self.gauge.periods)
+        probability, tail = trial.copies(signs, self.rng).judge(trial.score, self.threshold)
         is_above_copies = probability <= self.threshold and trial.transit.depth > 0
         if trial.transit.depth > 0:
             probability = max(probability, pair_probability(trial.star, trial.transit, trial.sign))
         self.star = trial.star
         if not (self.signals or self.binary):
             self.first = _Judged(trial, probability, tail)
-            binary = contact_binary(self.gauge, self.star, tail) if 1 in self.plan.signs else None
+            binary = contact_binary(self.gauge, self.star, tail) if 1 in signs else None
             self.binary = [binary] if binary else []
         if probability <= self.threshold and trial.transit.depth > 0:
             return self._take(trial, probability)
@@ -135,9 +135,7 @@ class _Search:
         return self.gauge.at_its_period(self.star, signal, self._others(signal))
 
     def _take(self, trial: Trial, probability: float) -> bool:
-        data, periods = trial.data, self.gauge.periods
-        transit = settle_period(self.gauge.space, data, trial.transit, periods)
-        transit = likeliest_period(data, transit, periods)
+        transit = self._at_likeliest_period(trial)
         cells = claimed_by(self.star, transit, trial.sign)
         has_room = self._learn_without(cells)
         signal = self._measured(Signal(transit, trial.sign, probability, trial.sde, cells))
@@ -155,6 +153,11 @@ class _Search:
             return True
         self._take_lone(events)
         return False
+
+    def _at_likeliest_period(self, trial: Trial) -> Transit:
+        data, periods = trial.data, self.gauge.periods
+        transit = settle_period(self.gauge.space, data, trial.transit, periods)
+        return likeliest_period(data, transit, periods)
 
     def _keep(self, signal: Signal) -> bool:
         """Returns whether it is new, rather than the second eclipse or the remnant of another."""
@@ -174,6 +177,7 @@ class _Search:
 
     def _learn_without(self, cells: Mask) -> bool:
         if has_room := _is_enough(self.star, cells):
+            self.star.drop_caches()  # The first pass keeps its star to the end.
             self.star = self.star.without(cells)
         return has_room
 

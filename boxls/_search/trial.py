@@ -13,7 +13,7 @@ from .._noise.shapes import Transit
 from .._noise.star import Star
 from .._significance.copies import Copies, dealt
 from .._significance.tail import GAUSSIAN_SLOPE, REAL_SLOPE
-from .fold import Fold
+from .fold import Fold, Spectrum
 from .lone_events import unlikeness
 from .periods import SETTLING, as_transit, seen_transits
 from .refine import Trains, refine
@@ -55,7 +55,7 @@ FOREIGN_RATIO, FOREIGN_SIGMA, FOREIGN_SHARE = 2, 3, 0.25
 class Trial:
     star: Star
     fold: Fold
-    spectrum: Trains  #: of the coarse pass
+    spectrum: Spectrum  #: of the coarse pass
     sign: int
     transit: Transit
     score: float
@@ -70,7 +70,7 @@ class Trial:
         """The spectrum on the scale of an S/N, with its best peak as the fine pass left it."""
         # A peak that the coarse pass put higher lost to the best under exact sums.
         score = np.minimum(self.spectrum.score, np.float32(self.score))
-        score[np.abs(self.spectrum.period - self.transit.period).argmin()] = self.score
+        score[np.abs(1 / self.spectrum.frequency - self.transit.period).argmin()] = self.score
         return np.sqrt(np.maximum(score, 0))
 
     @cached_property
@@ -80,8 +80,8 @@ class Trial:
 
     def copies(self, signs: tuple[int, ...], rng: np.random.Generator) -> Copies:
         fold, tamed, transit = self.fold, self.star.tamed, self.transit
-        cells, white = fold.covariance.points, tamed.white
-        template = fold.covariance.whiten(transit.shape(cells.time, cells.exposure))
+        covariance, white, cells = tamed.covariance, tamed.white, self.star.setting.cells
+        template = covariance.whiten(transit.shape(cells.time, cells.exposure))
         if (length := np.sqrt((template**2).sum())) > 0:
             snr = (template * white).sum() / length
             white = white - template / length * np.sign(snr) * max(abs(snr) - NOISE_SNR, 0)
@@ -90,7 +90,7 @@ class Trial:
         stretch = int(BOXES_PER_STRETCH * longest / cells.cadence)
 
         def search(frequency: Floats) -> Floats:
-            copy = fold.covariance.match_white(dealt(white, fold.covariance.used, stretch, rng))
+            copy = covariance.match_white(dealt(white, covariance.used, stretch, rng))
             each = [copy.signed(sign) for sign in signs]
             return np.concatenate(
                 [fold.peaks(data, fold.spectrum(data, frequency)).score for data in each]
