@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 from scipy import fft
 
 from .._inputs.series import Floats
+from .points import Indices
 
 # However sparse the data, they can show a period of an hour, as their times are uneven.
 LONGEST_STEP = 1 / 48
@@ -23,12 +24,30 @@ def periodogram(
     span = time[-1] - time[0]
     step = max(min(cadence, LONGEST_STEP) / fineness, fineness * span / MAX_SIZE)
     slot = np.rint((time - time[0]) / step).astype(np.intp)
-    size = fft.next_fast_len(fineness * (int(slot[-1]) + 1), real=True)
-    amplitude = fft.rfft(np.bincount(slot, white).astype(np.float32), size)[
-        : size // (2 * fineness) + 1
-    ]
-    power = np.abs(amplitude).astype(float) ** 2 * (2 / white.size)
-    return np.arange(power.size) / (size * step), power
+    size = fft.next_fast_len(int(slot[-1]) + 1, real=True)
+    power = np.abs(_lowest_terms(slot, white, size, fineness)).astype(float)
+    power *= power * (2 / white.size)
+    return np.arange(power.size) / (fineness * size * step), power
+
+
+def _lowest_terms(slot: Indices, values: Floats, size: int, n_parts: int) -> NDArray[np.complex64]:
+    """The first ``size // 2 + 1`` of a Fourier transform that is `n_parts` times `size` long.
+
+    Slots with the same remainder share a short transform, so the long one is never in memory.
+    """
+    if n_parts == 1:
+        gridded = np.zeros(size, np.float32)
+        np.add.at(gridded, slot, values.astype(np.float32))
+        return fft.rfft(gridded)
+    angle = np.arange(size // 2 + 1, dtype=np.float32) * np.float32(-2 * np.pi / (n_parts * size))
+    delay, total = np.empty(angle.size, np.complex64), np.zeros(angle.size, np.complex64)
+    delay.real, delay.imag = np.cos(angle), np.sin(angle)
+    place, remainder = np.divmod(slot, n_parts)
+    for part in reversed(range(n_parts)):
+        total *= delay
+        if (own := remainder == part).any():
+            total += _lowest_terms(place[own], values[own], size, 1)
+    return total
 
 
 def phase_angle(cycles: Floats) -> NDArray[np.float32]:

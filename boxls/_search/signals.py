@@ -105,12 +105,21 @@ class Gauge:
         return binary if is_occultation else replace(binary, inherited=inherited)
 
     def at_its_period(self, star: Star, signal: Signal, others: Mask) -> Signal:
-        transit, sign, cells = signal.transit, signal.sign, star.setting.cells
-        if not transit.depth > 0:
+        if not signal.transit.depth > 0:
             return signal
-        own = cells_of(star, transit)
-        unseen = (cells.count == 0) | star.flares | others
+        unseen = (star.setting.cells.count == 0) | star.flares | others
         strays = unseen | (star.dips & ~signal.cells)
+        signal = self._with_numbers(star, signal, unseen, strays)
+        if not signal.numbers:
+            return signal
+        covariance, values = star.view(strays, np.inf)
+        data = covariance.match(signal.sign * values)
+        return replace(signal, aliases=aliases_of(data, signal.transit, self.periods))
+
+    def _with_numbers(self, star: Star, signal: Signal, unseen: Mask, strays: Mask) -> Signal:
+        """The `strays` are the `unseen` cells and the strong dips of other origin."""
+        transit, sign, cells = signal.transit, signal.sign, star.setting.cells
+        own = cells_of(star, transit)
         data = view_of(star, strays | (signal.cells & ~own), transit, sign)
         if transit.duration < MIN_CELLS * star.setting.width / 2:
             transit = settled(self.space, data, transit, self.periods)
@@ -131,11 +140,6 @@ class Gauge:
             cells=signal.cells | (cells_of(star, transit) & ~star.dips),
             snr=evidence.snr,
             transits=Transits(cycle, sums.depth, sums.depth_error, *evidence.times),
-            aliases=aliases_of(
-                star.view(strays, np.inf)[0].match(sign * values),
-                transit,
-                self.periods,
-            ),
             geometry=geometry_of(data, transit, numbers["relative_depth"]),
             numbers=numbers,
         )
