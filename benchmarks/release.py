@@ -24,7 +24,7 @@ class Release:
     """One long-lived process, on one thread, so that imports and caches are paid for once."""
 
     def __init__(self, folder):
-        folder = Path(folder).resolve()
+        self.folder = folder = Path(folder).resolve()
         if not (folder / "boxls" / "__init__.py").exists():
             raise FileNotFoundError(f"boxls is not installed in {folder}")
         self._process = subprocess.Popen(

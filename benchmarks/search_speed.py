@@ -3,6 +3,7 @@
 import argparse
 import time
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import peers
@@ -11,6 +12,8 @@ import stars
 from release import Release
 from report import best_times, geometric_mean, use_one_thread, write_table, write_text
 from workloads import PERIODS, scale_to_snr, solar_duty_cycle, white_noise
+
+import boxls
 
 PERIOD, SNR = 3.7, 20
 THREAD_ROUNDS = 10
@@ -53,6 +56,21 @@ def white_table(release):
     for label, ratios in (("**release / boxls**", old / new), ("one thread / two", gains)):
         rows.append([label, *(f"{each:.2f}" for each in (*ratios, geometric_mean(ratios)))])
     write_table("search_speed", ["workload", *PERIODS, "geometric mean"], rows)
+
+
+def peak_memory(folder, name):
+    with Release(folder) as fresh:
+        fresh.run("searches", "search", *one_planet(name), PERIODS[name])
+        return fresh.run("searches", "peak_megabytes")[0]
+
+
+def memory_table(release):
+    folders = {"release (MB)": release.folder, "boxls (MB)": Path(boxls.__file__).parents[1]}
+    rows = [
+        [label, *(f"{peak_memory(folder, name):.0f}" for name in PERIODS)]
+        for label, folder in folders.items()
+    ]
+    write_table("search_memory", ["workload", *PERIODS], rows)
 
 
 def after_wotan(t, y, dy):
@@ -106,5 +124,5 @@ if __name__ == "__main__":
     parser.add_argument("--release", required=True, help="the folder in which it is installed")
     use_one_thread()
     with Release(parser.parse_args().release) as release:
-        for part in (white_table, raw_text, kepler_text):
+        for part in (white_table, memory_table, raw_text, kepler_text):
             part(release)

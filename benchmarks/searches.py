@@ -1,5 +1,8 @@
 """Whole searches to time. They use only what the first release has, so that it can run them."""
 
+import re
+from pathlib import Path
+
 import astropy.units as u
 
 import boxls
@@ -13,6 +16,11 @@ def search(t, y, dy, band=(None, None), n_threads=1):
     with boxls.conf.set_temp("n_threads", n_threads):
         bls = boxls.BoxFitLS(t, y, dy)
         return periods_of(bls.search(minimum_period=band[0], maximum_period=band[1]))
+
+
+def peak_megabytes():
+    """The most that this process has had resident, as Linux counts it."""
+    return int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 1024
 
 
 def six_planets(files, window):
