@@ -17,6 +17,7 @@ import boxls
 
 PERIOD, SNR = 3.7, 20
 THREAD_ROUNDS = 10
+RAW_ROUNDS = 3  # The first also pays for imports, and for the compiling that a peer does.
 TLS_STRETCHES = 12  # Every so many, as it is slow.
 
 
@@ -81,18 +82,21 @@ def after_wotan(t, y, dy):
     peers.tls(t[keep], flat[keep], None, np.array([2 / np.ptp(t), 2]))
 
 
+def least_of_rounds(measure):
+    return np.min([measure() for _ in range(RAW_ROUNDS)], axis=0)
+
+
 def raw_text(release):
     curves = [each.curve for each in stars.injections()]
-    old, new = np.transpose(
-        [
+    old, new = least_of_rounds(
+        lambda: [
             (release.run("searches", "search", *c.data)[1], timed(searches.search, *c.data)[1])
             for c in curves
         ]
-    )
+    ).T
     is_tess = np.array([curve.name.startswith("TIC") for curve in curves])
     some = slice(1, None, TLS_STRETCHES)
-    after_wotan(*curves[-1][::100].data)  # It compiles on first use.
-    tls = np.array([timed(after_wotan, *curve.data)[1] for curve in curves[some]])
+    tls = least_of_rounds(lambda: [timed(after_wotan, *curve.data)[1] for curve in curves[some]])
     write_text(
         "raw_speed",
         f"On the {len(curves)} raw stretches a search takes {new.mean():.3f} s on average, "
