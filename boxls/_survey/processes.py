@@ -4,6 +4,7 @@
 and it can hang or print tracebacks on Ctrl-C.
 """
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -184,8 +185,10 @@ def _serve(pipe: Any) -> None:
     with suppress(EOFError, ConnectionError):
         pipe.send(None)
         job = pipe.recv()
+        gc.freeze()  # Collections then skip all that is imported, and are quick.
         while True:
             pipe.send(job(pipe.recv()))
+            gc.collect()  # astropy's tables are in cycles, so a hundred stars' would pile up.
 
 
 def _exit_with_parent() -> None:

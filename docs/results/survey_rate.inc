@@ -1,1 +1,1 @@
-Two workers were 1.52 times as fast as one, and ten times the stars took 8.9 times as long. At that rate a million such stars need 56 core-hours.
+Two workers were 1.64 times as fast as one, and ten times the stars took 7.4 times as long. At that rate a million such stars need 20 core-hours.

@@ -57,6 +57,22 @@ def output_of(start):
     return output_of
 
 
+def test_a_worker_keeps_no_light_curve_of_an_earlier_star(output_of):
+    counts = output_of("""
+        import gc
+        from astropy.table import Table
+        def count_tables(event, arguments):
+            if event == "open" and str(arguments[0]).endswith(".csv"):
+                print(sum(issubclass(type(each), Table) for each in gc.get_objects()), flush=True)
+        sys.addaudithook(count_tables)
+        if __name__ == "__main__":
+            multiprocessing.set_start_method("fork")
+            gc.disable()
+            survey(FILES[:3], n_workers=1)
+        """)
+    assert len(counts) >= 3 and set(counts) == {"0"}
+
+
 def test_a_star_that_kills_its_worker_is_one_error_even_when_alone(output_of):
     first, second, message = output_of("""
         def out_of_memory(event, arguments):
