@@ -9,10 +9,10 @@ HD_63433   7.1079                                  planet-like at 7.1079 d, S/N 
 HD_63433   20.545                                  planet-like at 20.544 d, S/N 20.2
 HD_63433   not listed                              planet-like at 4.2051 d, S/N 7.2
 V1298_Tau  8.2496                                  missed as a period
-V1298_Tau  12.403                                  planet-like at 12.4 d, S/N 12.4
-V1298_Tau  24.14                                   planet-like at 24.136 d, S/N 18.4
-V1298_Tau  could be 24.14                          single event on day 10.6, S/N 49.4, depth 14117 ppm
-V1298_Tau  could be 24.14                          single event on day 7.6, S/N 18.1, depth 6104 ppm
+V1298_Tau  12.403                                  planet-like at 12.399 d, S/N 10.8
+V1298_Tau  24.14                                   planet-like at 24.136 d, S/N 17.0
+V1298_Tau  could be 24.14                          single event on day 10.6, S/N 48.2, depth 14100 ppm
+V1298_Tau  could be 24.14                          single event on day 7.6, S/N 16.3, depth 6120 ppm
 GJ_357     3.9307                                  planet-like at 3.9307 d, S/N 21.3
 WASP-19    0.78884                                 planet-like at 0.78885 d, S/N 180.0
 KELT-1     1.2175                                  planet-like at 1.2175 d, S/N 99.7

@@ -4,8 +4,8 @@ injected binaries  binary, at the period  planet-like    LEO-Vetter: false posit
 detached           36 of 36 (100%)        0 of 36 (0%)   36 of 36 (100%)             0 of 36 (0%)
 eccentric          36 of 36 (100%)        0 of 36 (0%)   36 of 36 (100%)             0 of 36 (0%)
 twins              33 of 36 (92%)         1 of 36 (3%)   34 of 36 (94%)              0 of 36 (0%)
-diluted            35 of 36 (97%)         1 of 36 (3%)   22 of 36 (61%)              4 of 36 (11%)
+diluted            35 of 36 (97%)         1 of 36 (3%)   23 of 36 (64%)              4 of 36 (11%)
 grazing            35 of 36 (97%)         1 of 36 (3%)   34 of 36 (94%)              0 of 36 (0%)
 ellipsoidal        31 of 36 (86%)         5 of 36 (14%)  26 of 36 (72%)              1 of 36 (3%)
-all                206 of 216 (95%)       8 of 216 (4%)  188 of 216 (87%)            5 of 216 (2%)
+all                206 of 216 (95%)       8 of 216 (4%)  189 of 216 (88%)            5 of 216 (2%)
 =================  =====================  =============  ==========================  ===============
