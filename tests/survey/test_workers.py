@@ -70,7 +70,8 @@ def test_a_worker_keeps_no_light_curve_of_an_earlier_star(output_of):
             gc.disable()
             survey(FILES[:3], n_workers=1)
         """)
-    assert len(counts) >= 3 and set(counts) == {"0"}
+    assert len(counts) >= 3
+    assert set(counts) == {"0"}
 
 
 def test_a_star_that_kills_its_worker_is_one_error_even_when_alone(output_of):
