@@ -36,9 +36,7 @@ def _lowest_terms(slot: Indices, values: Floats, size: int, n_parts: int) -> NDA
     Slots with the same remainder share a short transform, so the long one is never in memory.
     """
     if n_parts == 1:
-        gridded = np.zeros(size, np.float32)
-        np.add.at(gridded, slot, values.astype(np.float32))
-        return fft.rfft(gridded)
+        return _transform(slot, values, size)
     angle = np.arange(size // 2 + 1, dtype=np.float32) * np.float32(-2 * np.pi / (n_parts * size))
     delay, total = np.empty(angle.size, np.complex64), np.zeros(angle.size, np.complex64)
     delay.real, delay.imag = np.cos(angle), np.sin(angle)
@@ -46,8 +44,14 @@ def _lowest_terms(slot: Indices, values: Floats, size: int, n_parts: int) -> NDA
     for part in reversed(range(n_parts)):
         total *= delay
         if (own := remainder == part).any():
-            total += _lowest_terms(place[own], values[own], size, 1)
+            total += _transform(place[own], values[own], size)
     return total
+
+
+def _transform(slot: Indices, values: Floats, size: int) -> NDArray[np.complex64]:
+    gridded = np.zeros(size, np.float32)
+    np.add.at(gridded, slot, values.astype(np.float32))
+    return fft.rfft(gridded)
 
 
 def phase_angle(cycles: Floats) -> NDArray[np.float32]:

@@ -109,6 +109,7 @@ class Gauge:
             return signal
         unseen = (star.setting.cells.count == 0) | star.flares | others
         strays = unseen | (star.dips & ~signal.cells)
+        # In a call of its own, so that its views are freed before the next is made.
         signal = self._with_numbers(star, signal, unseen, strays)
         if not signal.numbers:
             return signal
