@@ -20,7 +20,8 @@ def search(t, y, dy, band=(None, None), n_threads=1):
 
 def peak_megabytes():
     """The most that this process has had resident, as Linux counts it."""
-    return int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 1024
+    kibibytes = re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]
+    return int(kibibytes) * 1024 / 1e6
 
 
 def six_planets(files, window):
