@@ -144,7 +144,14 @@ def with_all_sinusoids(fit: Fit) -> Fit:
 
 def _with_steady_oscillations(fit: Fit, peaks: Floats) -> Fit | None:
     """With sinusoids in their place, and at the peaks; None if that fits worse."""
-    if not (steady := [each for each in oscillations(fit) if each.steady_share > STEADY_SHARE]):
+    # The band of a faint one is mostly noise, so its share tells nothing.
+    faint = 2 * FAINT_SINUSOIDS / (1 / fit.quiet.variance).sum()
+    steady = [
+        each
+        for each in oscillations(fit)
+        if each.steady_share > STEADY_SHARE or each.amplitude**2 < faint
+    ]
+    if not steady:
         return fit
     # Under its oscillator, a sinusoid would not be needed.
     noise = fit.noise

@@ -79,15 +79,6 @@ class Eclipse:
         shape = np.array([nodes, np.pad(axes @ extra, 1)])
         return replace(eclipse, price=eclipse.price + price, extra_shape=shape)
 
-    @property
-    def alternates(self) -> bool:
-        """Whether its odd and even depths depart from the mean by more than they scatter."""
-        if self.extra_depths is None:
-            return False
-        cycle, extra = self.extra_depths
-        signed = extra * (-1) ** cycle
-        return bool(abs(signed.mean()) > signed.std())
-
     def at(self, points: Points) -> Floats:
         transit, time = self.transit, points.time
         model = transit.shape(time, points.exposure)
@@ -106,6 +97,9 @@ def _shrunk(a: Floats, b: Floats, depth: float) -> tuple[Floats, float]:
     variance = (DEPARTURES[:, None] * depth) ** 2
     means = a * variance / (1 + variance * b)
     evidence = (a * means - np.log1p(variance * b)).sum(axis=1) / 2 + LOG_CHANCE_OF_DEPARTURE
+    # What is as steady as a sinusoid must not pay for departures, as a sinusoid does not.
+    if evidence.max() < 0:
+        return np.zeros_like(a), 0
     best = means[evidence.argmax()]
     return best, float(best @ (a - best * b / 2) - evidence.max())
 

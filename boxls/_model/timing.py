@@ -48,14 +48,16 @@ def time_jitter(data: Matched, transit: Transit) -> float:
 
 def small_delays(data: Matched, transit: Transit, cycle: Floats) -> tuple[Floats, Floats]:
     """How late each transit is, and the weight of that, to first order."""
-    step = transit.duration / 8
+    step, transit = transit.duration / 8, replace(transit, delays=None)
     middle = transit.epoch + transit.period * cycle + step * np.array([[-1], [0], [1]])
     each = data.single(middle, transit.duration, transit.profile)
     early, on_time, late = transit.depth * (each.a - transit.depth * each.b / 2)
     # One transit's own curvature is too noisy, so each has its share of the total.
     bend = max((2 * on_time - early - late).sum(), 1e-30) / step**2
     weight = bend * each.b[1] / (each.b[1].sum() + 1e-300) + 1e-300
-    return (late - early) / (2 * step * weight), weight
+    # In the data, a transit that is partly seen fits better one way than the other even if on time.
+    left = data.minus_transits([transit]).single(middle[::2], transit.duration, transit.profile)
+    return transit.depth * (left.a[1] - left.a[0]) / (2 * step * weight), weight
 
 
 def alternation(values: Floats, weight: Floats, cycle: Floats, floor: float) -> tuple[float, float]:

@@ -85,6 +85,7 @@ def find_events(
     for round_ in range(MAX_ROUNDS):
         if round_:
             data = covariance_without(flares | dips).match(values)
+            found = found[np.abs(found.snr) > EDGE_SNR]  # To hide others seldom raises a weak dip.
             found = scan(data, found.middle, found.duration)
         start, end, snr = _strong_events(data, found, bank)
         if not snr.size:

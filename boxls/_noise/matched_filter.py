@@ -224,6 +224,11 @@ class Matched:
         sums = self.single(transit.middle(cycle), transit.duration, transit.profile)
         return cycle[sums.b > NO_WEIGHT], sums[sums.b > NO_WEIGHT]
 
+    def each_depth(self, transit: Transit) -> tuple[Floats, EventStatistics]:
+        """The same, from what the transit leaves, where wide ones do not disturb each other."""
+        cycle, extra = self.minus_transits([transit]).each_transit(transit)
+        return cycle, replace(extra, a=extra.a + transit.depth * extra.b)
+
     def single(self, middle: Any, duration: Any, shape: Floats = TRANSIT) -> EventStatistics:
         """The sums of single events. It is quickest if they are in order of time."""
         return self.periodic(0, middle, duration, shape)

@@ -6,12 +6,12 @@ import numpy as np
 
 from .._model.fit import Fit
 from .._model.priors import sinusoid_price
-from .._model.refitting import as_white
+from .._model.refitting import FAINT_SINUSOIDS, as_white
 from .._model.signals import EXACT_SNR
 from .._model.variability import families
 from .._noise.fourier import periodogram
 from .._noise.shapes import Transit
-from .._noise.sinusoids import are_harmonics
+from .._noise.sinusoids import RICH_SPECTRUM, are_harmonics
 from .._periodogram.box_range import Boxes
 from .._significance.scramble import NIGHTLY_CONCENTRATION, midnight_of
 from .bands import Bands
@@ -105,9 +105,10 @@ def _seeds_of_sinusoids(grid: SearchGrid, fit: Fit, sign: int) -> list[Seed]:
     # The error of its frequency grows with the harmonic.
     slack = 1 + 2 * frequency / (frequency * snr)[leader, None]
     is_member = are_harmonics(frequency, period[:, None], grid.baseline / slack)
-    is_tried = ((is_member * size).argmax(axis=1) == leader) & (
-        is_member.sum(axis=1) > np.minimum(order, 2)
-    )
+    # The neighbours of a faint sinusoid may have been too faint to be fitted.
+    may_be_alone = (order < 3) & (snr[leader] ** 2 < FAINT_SINUSOIDS) & (len(waves) < RICH_SPECTRUM)
+    is_tried = may_be_alone | (is_member.sum(axis=1) > np.minimum(order, 2))
+    is_tried &= (is_member * size).argmax(axis=1) == leader
     is_tried &= can_lead[leader] & (period >= grid.periods[0]) & (period <= grid.periods[1] / 2)
     row = np.repeat(np.flatnonzero(is_tried), order[is_tried] + 1)
     trough = np.arange(row.size) - np.searchsorted(row, row)

@@ -66,7 +66,8 @@ def _eclipses(plan: Plan, fit: Fit, period: float) -> list[Transit]:
     unsteady = (fit.without_signals - fit.departure - waves.in_bins)[fit.quiet.used].std()
     skewness = (first**3).mean() / scatter**3
     is_binary = (
-        (first - second).std() > UNEQUAL_SHARE * scatter
+        not are_harmonics(waves.frequency, period / 2, grid.baseline).all()
+        and (first - second).std() > UNEQUAL_SHARE * scatter
         and second[50] - max(second[0], second[-1]) > STEADY_SHARE * scatter
         and (np.ptp(first) * plan.levelled.to_relative > LEAST_RANGE or skewness > ECLIPSE_SKEWNESS)
         and unsteady < STEADY_SHARE * scatter

@@ -18,7 +18,8 @@ from .._noise.shapes import profile
 MIN_BINS, WITHOUT_BEST_BIN = 2.4, 0.6
 # This share of it is not hidden. On each side, this share of as long or of so many days has data.
 SEEN_SHARE, FLANKED_SHARE, SHORTEST_FLANK = 0.5, 0.3, 0.12
-# It is one wiggle of an unquiet spell if so many other strong dips lie within so many days.
+# It is one wiggle of an unquiet spell if so many other strong dips lie within so many days, or if
+# the events on its flanks change half as much light as it does.
 SPELL_DIPS, SPELL_DAYS = 2, 1.5
 # It leaves no more chi-square than this many sigma, plus this share of its own.
 RAGGED_SIGMA, RAGGED_SHARE = 6, 0.05
@@ -29,9 +30,6 @@ RIVAL_MARGIN = 3
 
 # The star's unrest is measured to this many durations on each side.
 UNREST_REACH = 3
-# A dip counts in full if it keeps this share when either edge may be a step. Where only edges
-# show, a transit keeps 0.7.
-EACH_EDGE = 0.55
 # An edge at a skip may be a jump, but transits have such edges too. So this share always counts.
 LEAST_TRUSTED = 0.75
 # Where more of the steps than this are skips, they are just uneven sampling.
@@ -44,8 +42,7 @@ def is_resolved(bins: Points, events: Events) -> Mask:
 
 def is_well_seen(fit: Fit, events: Events) -> Mask:
     """Ramps are beside gaps, and a flare may have hidden the middle of a dip."""
-    bins = fit.binned.bins
-    flank = np.maximum(events.duration, SHORTEST_FLANK)
+    bins, flank = fit.binned.bins, _flank(events.duration)
     start, end = events.middle - events.duration / 2, events.middle + events.duration / 2
     edges, is_observed = np.array([start - flank, start, end, end + flank]), bins.count > 0
     observed, seen = (
@@ -56,6 +53,10 @@ def is_well_seen(fit: Fit, events: Events) -> Mask:
     is_flanked = (observed + 0.5 >= FLANKED_SHARE * room).all(axis=0)
     is_seen = (seen[1] >= 2) & (seen[1] + 0.5 >= SEEN_SHARE * room[1])
     return is_flanked & is_seen & is_resolved(bins, events)
+
+
+def _flank(duration: Floats | float) -> Floats:
+    return np.maximum(duration, SHORTEST_FLANK)
 
 
 def _step_at(bins: Points, time: Floats) -> Floats:
@@ -96,10 +97,10 @@ class Dip:
         return bool(known.max(initial=0) > self._sums.depth / 2)
 
     def trusted_snr(self) -> float:
-        """Less what a step, a jump or the star's unrest at that time could have made."""
+        """Less what a jump or the star's unrest at that time could have made."""
         if not self.snr > 0:
             return 0
-        return self.snr * self._share_beside_steps() * self._share_beside_skips() / self._unrest()
+        return self.snr * self._share_beside_skips() / self._unrest()
 
     def _unrest(self) -> float:
         """The scatter of the same template's S/N around the dip, once that is taken out."""
@@ -107,12 +108,6 @@ class Dip:
         around = covariance.used & (self._distance < UNREST_REACH * self.duration)
         snr = self._rest.single(covariance.points.time[around], self.duration).snr
         return max(float(np.abs(snr).sum()) / max(snr.size, 1) * np.sqrt(np.pi / 2), 1)
-
-    def _share_beside_steps(self) -> float:
-        height = self._shape / self._shape.max(initial=1e-30)
-        steps = np.maximum.accumulate(height), np.maximum.accumulate(height[::-1])[::-1]
-        weaker = min(self._snr_beside(step[None]) for step in steps)
-        return min(max(weaker / (EACH_EDGE * self.snr), 0), 1)
 
     def _share_beside_skips(self) -> float:
         """With the level free to jump at any skip that lies at an edge."""
@@ -132,10 +127,7 @@ class Dip:
 
     @cached_property
     def _rest(self) -> Matched:
-        covariance = self.data.covariance
-        return covariance.match_white(
-            self.data.white - self._sums.depth * covariance.whiten(self._shape)
-        )
+        return self.data.minus(self._sums.depth * self._shape)
 
     @cached_property
     def _shape(self) -> Floats:
@@ -160,7 +152,11 @@ class Dip:
         return float((own * self.data.white).sum() / np.sqrt((own**2).sum() + 1e-30))
 
     def _is_in_a_spell(self) -> bool:
-        others = self.fit.strong_dips
+        fit, is_near = self.fit, self._distance < self.duration / 2 + _flank(self.duration)
+        beside = np.abs(fit.departure[is_near & (fit.flares | fit.dips) & (self._shape == 0)])
+        if beside.sum() > self._sums.depth * self._shape.sum() / 2:
+            return True
+        others = fit.strong_dips
         others = others[is_resolved(self.fit.binned.bins, others)]
         gap = np.abs(others.middle - self.middle) - (others.duration + self.duration) / 2
         others = others[(gap > 0) & (gap < SPELL_DAYS)]

@@ -9,8 +9,7 @@ from .._model.evidence import log_evidence
 from .._model.fit import Fit
 from .._model.refitting import refitted, with_noise, with_sinusoids
 from .._model.signals import Signal
-from .._model.variability import harmonic_series
-from .._noise.sinusoids import LEAST_GAIN, are_harmonics
+from .._noise.sinusoids import LEAST_GAIN
 from .grid import SearchGrid
 from .orbits import Orbit, best_orbit
 from .own_dips import unrelated_dips
@@ -20,10 +19,6 @@ from .seeds import Seed
 # A signal and the rest of the model are fitted in turn, at most so many times, until that changes
 # its S/N by less than the first share and its depth by less than the second, or than its error.
 MAX_ROUNDS, SETTLED_SNR, SETTLED_DEPTH = 4, 0.2, 0.02
-# A dip is only a part of the star's variation at its period if that is this many times larger.
-VARIATION_OVER_DEPTH = 3
-# Periods in a larger ratio than this keep step by chance.
-FURTHEST_RATIO = 3.5
 # A transit that loses to sinusoids by this much log evidence for each is not worth a refit.
 LARGEST_LOSS = 15
 
@@ -41,7 +36,8 @@ def as_signal(grid: SearchGrid, fit: Fit, seed: Seed) -> Fit | None:
         rest = with_noise(replace(rest, signals=(*rest.signals, bare))).without(bare)
         orbit = best_orbit(grid, rest, seed.sign, orbit.transits[0]) or orbit
     new = _with_orbit(rest, orbit, dropped)
-    if seed.is_absorbed and not _is_worth_refitting(fit, new, seed, dropped.size):
+    is_in_doubt = seed.is_absorbed and not seed.is_plain
+    if is_in_doubt and log_evidence(new) < log_evidence(fit) - LARGEST_LOSS * dropped.size:
         return None
     return _fitted_in_turn(grid, new, orbit, len(new.sinusoids) > len(rest.sinusoids) + 1)
 
@@ -58,22 +54,6 @@ def _with_orbit(rest: Fit, orbit: Orbit, dropped: Floats) -> Fit:
     return with_sinusoids(replace(rest, signals=(*rest.signals, signal), dips=dips), dropped)
 
 
-def _is_worth_refitting(old: Fit, new: Fit, seed: Seed, n_dropped: int) -> bool:
-    """Whether an absorbed seed has kept about its period, and may yet beat the sinusoids."""
-    transit = new.signals[-1].primary
-    if not 1 / FURTHEST_RATIO < transit.period / seed.transit.period < FURTHEST_RATIO:
-        return False
-    is_variation = any(
-        each.amplitude > VARIATION_OVER_DEPTH * transit.depth
-        and each.period < FURTHEST_RATIO * transit.period
-        and are_harmonics(2 / transit.period, each.period, new.binned.baseline)
-        for each in harmonic_series(new)
-    )
-    return not is_variation and (
-        seed.is_plain or log_evidence(new) > log_evidence(old) - LARGEST_LOSS * n_dropped
-    )
-
-
 def _fitted_in_turn(grid: SearchGrid, new: Fit, orbit: Orbit, is_rough: bool) -> Fit | None:
     """`is_rough` if the orbit was fitted without sinusoids that have come back since."""
     for is_first in (round_ == 0 for round_ in range(MAX_ROUNDS - 1)):
@@ -84,8 +64,7 @@ def _fitted_in_turn(grid: SearchGrid, new: Fit, orbit: Orbit, is_rough: bool) ->
         gain = old.depth_error / error - 1
         has_moved = abs(depth - old.depth) > max(SETTLED_DEPTH * old.depth, error)
         # Under far less noise, the data may tell another period or show a secondary.
-        is_sharper = gain > 2 * SETTLED_SNR or (is_first and signal.eclipses[0].alternates)
-        if is_sharper and len(orbit.transits) == 1:
+        if gain > 2 * SETTLED_SNR and len(orbit.transits) == 1:
             better = best_orbit(grid, rest, orbit.sign, old)
         elif has_moved or abs(gain) > SETTLED_SNR or (is_first and is_rough):
             better = orbit.refitted(rest)

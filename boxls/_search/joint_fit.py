@@ -1,7 +1,7 @@
 """Fit several signals together, and join those that are parts of one."""
 
 from dataclasses import replace
-from itertools import combinations
+from itertools import zip_longest
 
 import numpy as np
 
@@ -14,13 +14,11 @@ from .._noise.events import STRONG_SNR
 from .._noise.shapes import Transit
 from .grid import SearchGrid
 from .orbits import Orbit, best_orbit
-from .own_dips import UNRELATED_SHARE, own_data
+from .own_dips import UNRELATED_SHARE
 from .seeds import in_step
 
 # With fewer transits than this, one that meets another signal can mislead the choice of period.
 FEW_TRANSITS = 8
-# Of the S/N. Spots and timing variations leave less than this of a signal.
-FLAW_SHARE = 0.15
 
 
 def refitted_together(grid: SearchGrid, fit: Fit, latest: Signal) -> Fit:
@@ -47,12 +45,7 @@ def refitted_together(grid: SearchGrid, fit: Fit, latest: Signal) -> Fit:
             fit = fit.swapping(old, replace(orbit.as_signal(rest), detection=old.detection))
         else:
             fit = rest
-    fit = with_events(fit) if met else fit
-    # Two may now prove to be the eclipses of one binary.
-    for first, second in combinations([each for each in fit.signals if not each.is_single], 2):
-        if first.sign == second.sign and in_step(first.primary, second.primary, grid.baseline):
-            return joined(grid, fit, first, second)
-    return fit
+    return with_events(fit) if met else fit
 
 
 def _disentangled(fit: Fit, signals: list[Signal]) -> tuple[Fit, list[Signal]]:
@@ -70,36 +63,37 @@ def _disentangled(fit: Fit, signals: list[Signal]) -> tuple[Fit, list[Signal]]:
 
 
 def joined(grid: SearchGrid, fit: Fit, owner: Signal, part: Signal) -> Fit:
-    """With one signal as a further part of another, which may show that one's true period."""
-    rest = fit.without(owner).without(part)
+    """The best way to explain two signals that keep step: as they are, or as the orbits they show.
+
+    They may be the eclipses of a binary, one planet of a shorter period, or two near a resonance.
+    """
+    rest, sign = fit.without(owner).without(part), owner.sign
     transits = owner.transits + [_seen_beside(owner, each, grid.baseline) for each in part.transits]
-    data = own_data(rest, owner.sign, transits)
-    whole = replace(Signal.fitted(data, transits, owner.sign), detection=owner.detection)
-    fit = with_events(fit.without(part).swapping(owner, whole))
-    return max(refitted_together(grid, fit, whole), fit, key=log_evidence)
+    rivals = [[Orbit(transits, sign)]]
+    if (orbit := best_orbit(grid, rest, sign, owner.primary)) and orbit.beside:
+        planets = [orbit, Orbit(orbit.beside, sign, orbit.transits)]
+        period = owner.primary.period
+        rivals.append(sorted(planets, key=lambda each: abs(each.transits[0].period - period)))
+    elif orbit:
+        rivals.append([orbit])
+
+    def fitted(orbits: list[Orbit]) -> Fit:
+        new = fit
+        for old, each in zip_longest((owner, part), orbits):
+            signal = each and replace(each.as_signal(rest), detection=old.detection)
+            new = new.swapping(old, signal) if signal else new.without(old)
+        return with_events(new)
+
+    return max(map(fitted, reversed(rivals)), key=log_evidence)
 
 
 def owner_of(fit: Fit, part: Signal) -> Signal | None:
-    """The known signal of which this would be the second eclipse, or a remnant."""
-    bins, baseline, transit = fit.binned.bins, fit.binned.baseline, part.primary
-    inside = transit.contains(bins.time, bins.exposure / 2)
-    for signal in (each for each in fit.signals if not each.is_single and each is not part):
-        outside = np.count_nonzero(inside & ~window_of(signal.transits, bins))
-        is_within = outside < UNRELATED_SHARE * np.count_nonzero(inside)
-        is_in_step = in_step(_seen_beside(signal, transit, baseline), signal.primary, baseline)
-        if (signal.sign == part.sign and is_in_step) or (
-            is_within and _may_be_a_flaw(signal.primary, transit, baseline)
-        ):
+    """The known signal of which this would be the second eclipse."""
+    baseline = fit.binned.baseline
+    for signal in (each for each in fit.signals if not each.is_single and each.sign == part.sign):
+        if in_step(_seen_beside(signal, part.primary, baseline), signal.primary, baseline):
             return signal
     return None
-
-
-def _may_be_a_flaw(known: Transit, transit: Transit, baseline: float) -> bool:
-    """Unlike a planet near a resonance, a flaw of the template is faint or else keeps its place."""
-    multiple = max(round(transit.period / known.period), 1) * known.period
-    drift = abs(transit.period - multiple) * baseline / transit.period
-    keeps_place = drift < transit.duration / 2 and transit.depth < known.depth / 2
-    return keeps_place or transit.snr < FLAW_SHARE * known.snr
 
 
 def _seen_beside(signal: Signal, transit: Transit, baseline: float) -> Transit:

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._model.evidence import lead
+from .._model.evidence import log_evidence
 from .._model.fit import Fit
 from .._model.priors import EVENT_PRICE, REFIT_PRICE, SINUSOID_ODDS
 from .._model.refitting import absorbing
-from .._model.signals import Detection, Signal, window_of
+from .._model.signals import Detection, Signal
 from .._noise.matched_filter import Matched
 from .._noise.sinusoids import are_harmonics
 from .explanations import as_signal
@@ -36,8 +36,8 @@ def best_explanation(this: Pass, seed: Seed, probability: float, threshold: floa
         return None
     signal = new.signals[-1]
     rival, name, over_harmonics = _best_rival(fit, seed, signal)
-    margin = lead(new, rival, window_of(signal.transits, fit.binned.bins))
-    if name == "sinusoids" and (margin < 0 or (rival is fit and over_harmonics < 0)):
+    margin = log_evidence(new) - log_evidence(rival)
+    if name == "sinusoids" and margin < 0:
         return rival if rival is not fit and probability <= threshold else None
     # The seed's probability does not vouch for another period that fits worse than nothing does.
     has_strayed = not in_step(signal.primary, seed.transit, grid.baseline)
@@ -46,10 +46,7 @@ def best_explanation(this: Pass, seed: Seed, probability: float, threshold: floa
 
     rest = new.without(signal)
     data = own_data(rest, signal.sign, signal.transits)
-    score = _refitted_score(grid, data, signal, seed, margin)
-    if score is None and threshold < 1:
-        return None
-    score = max(seed.score, score or -np.inf)
+    score = max(seed.score, _refitted_score(grid, data, new, seed, margin))
     floor = few_transits_probability(new, rest, data, rests_on_dips)
     if score > seed.score and floor <= threshold:
         null = this.null
@@ -60,11 +57,11 @@ def best_explanation(this: Pass, seed: Seed, probability: float, threshold: floa
     if (probability := max(probability, floor)) > threshold:
         return None
 
-    if owner := owner_of(fit, signal):
-        return joined(grid, new, owner, signal)
     rivals = {"sinusoids": over_harmonics} | {name: margin}
     found = replace(signal, detection=Detection(probability, this.sde(score), rivals))
     new = new.swapping(signal, found)
+    if owner := owner_of(rest, found):
+        return joined(grid, new, owner, found)
     return refitted_together(grid, new, found) if len(new.periods) > 1 else new
 
 
@@ -86,18 +83,14 @@ def _best_rival(fit: Fit, seed: Seed, signal: Signal) -> tuple[Fit, str, float]:
     return fit, "sinusoids" if has_harmonic else "noise", -harmonics
 
 
-def _refitted_score(
-    grid: SearchGrid, data: Matched, signal: Signal, seed: Seed, margin: float
-) -> float | None:
-    """At the price of a refit; None if the seed's peak has gone in that."""
-    transit = signal.primary
+def _refitted_score(grid: SearchGrid, data: Matched, new: Fit, seed: Seed, margin: float) -> float:
+    """At the price of a refit."""
+    transit = (signal := new.signals[-1]).primary
     place = transit.period, transit.epoch, transit.duration
     score = float(grid.score(data.evenly_timed(transit), *place, transit.profile))
-    if score < seed.score / 2 and not seed.has_dips:
-        return None
     # A refit counts only as far as the evidence bears it out. But what plainly beats the sinusoids
-    # that held it is as significant as they were.
-    if seed.is_plain or not seed.is_absorbed or margin < SINUSOID_ODDS:
+    # that held it is as significant as they were. They are favoured only if the star varies anyway.
+    if seed.is_plain or not seed.is_absorbed or margin < SINUSOID_ODDS * (not new.is_plain):
         bonus = float(grid.bonus(transit.period, transit.duration))
         score = min(score, 2 * (margin + signal.price) + bonus)
     return score - 2 * REFIT_PRICE

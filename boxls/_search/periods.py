@@ -80,8 +80,9 @@ def multiples(data: Matched, transit: Transit, longest: float) -> tuple[Floats, 
 
     The dips at each other phase are absent, or else are a second eclipse or another planet.
     """
-    cycle, each = data.each_transit(transit)
-    if cycle.size < 3 or not (depth := float(each.total().depth)) > 0:
+    transit = replace(transit, depth=(depth := data.depth_of(transit)[0]))
+    cycle, each = data.each_depth(transit)
+    if cycle.size < 3 or not depth > 0:
         return np.zeros(1), [0]
     weight = 1 / (1 / each.b + (DEPARTURES[:, None] * depth) ** 2)
     without_signal = (np.log(weight) - weight * each.depth**2) / 2
@@ -103,10 +104,9 @@ def multiples(data: Matched, transit: Transit, longest: float) -> tuple[Floats, 
     evidence = np.logaddexp.reduce(common[:, None] + own + others) + (PERIOD_EXPONENT - 1) * np.log(
         k
     )
-    if (
-        k.size > 1 and cycle.size > 3 and others[0, 1] > 0
-    ):  # The two eclipses of an eccentric orbit.
-        evidence[1] += uneven_spacing(data, replace(transit, depth=depth), cycle) ** 2 / 2
+    # The two eclipses of an eccentric orbit are unevenly spaced.
+    if k.size > 1 and cycle.size > 3 and others[0, 1] > 0:
+        evidence[1] += uneven_spacing(data, transit, cycle) ** 2 / 2
     # Or all are the signal's, and an unrelated event has spoilt one, which may then have any depth.
     a, b = a[:, 0, :1] - weight * each.depth, b[:, 0, :1] - weight
     spoilt = common[:, None] - without_signal + np.maximum(a, 0) ** 2 / (2 * b + 1e-300)

@@ -17,6 +17,8 @@ PHASE_CURVE = np.array([2, 1])
 # No harmonic of a transit exceeds twice its depth times its duty cycle, but harmonics that were
 # fitted hide some of that depth.
 LARGEST_HARMONIC = 6
+# Multiples of the sampling rate by which a harmonic may be aliased. Exposures smooth the rest away.
+ALIAS_ORDERS = np.array([[-1], [1], [-2]])
 
 
 def replacing(fit: Fit, seed: Seed) -> tuple[list[Fit], Floats]:
@@ -45,14 +47,11 @@ def _may_be_harmonics(fit: Fit, seed: Seed) -> Mask:
     transit, baseline = seed.transit, fit.binned.baseline
     if not (is_own := are_harmonics(frequency, transit.period, baseline)).any():
         return is_own
-    # Lesser ones may be mirror images about Nyquist's frequency, or show a longer period.
-    is_mirrored = are_harmonics(
-        1 / fit.binned.bins.cadence - frequency, transit.period, baseline / 2
-    )
-    is_between = are_harmonics(frequency, transit.period * np.array([[2], [3]]), baseline).any(
-        axis=0
-    )
-    is_own |= (is_mirrored | is_between) & (size < 2 * median(size[is_own]))
+    # Lesser ones may be aliases of higher harmonics under even sampling, or show a longer period.
+    aliases = frequency + ALIAS_ORDERS / fit.binned.bins.cadence
+    is_alias = are_harmonics(np.abs(aliases), transit.period, baseline / 2).any(axis=0)
+    is_between = are_harmonics(frequency, transit.period * np.array([[2], [3]]), baseline).any(0)
+    is_own |= (is_alias | is_between) & (size < 2 * median(size[is_own]))
     if seed.is_absorbed:
         return is_own
     # Others keep step by chance, and are too large to be the transit's.

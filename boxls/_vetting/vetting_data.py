@@ -26,26 +26,13 @@ class VettingData:
     star: HostStar
 
     @cached_property
-    def residual(self) -> Matched:
-        covariance = self.data.covariance
-        shape = self.transit.shape(covariance.points.time, covariance.points.exposure)
-        return covariance.match_white(
-            self.data.white - self.transit.depth * covariance.whiten(shape)
-        )
-
-    @cached_property
     def events(self) -> tuple[Floats, EventStatistics]:
-        """Measured from the residual, where the transits do not disturb each other."""
-        cycle, extra = self.residual.each_transit(self.transit)
-        return cycle, EventStatistics(extra.a + self.transit.depth * extra.b, extra.b, extra.score)
+        return self.data.each_depth(self.transit)
 
     @cached_property
     def snr(self) -> float:
-        covariance = self.data.covariance
-        template = covariance.whiten(
-            self.transit.shape(covariance.points.time, covariance.points.exposure)
-        )
-        return float((template * self.data.white).sum() / np.sqrt((template**2).sum() + 1e-30))
+        depth, error = self.data.depth_of(self.transit)
+        return depth / error
 
     @cached_property
     def times(self) -> tuple[Floats, Floats]:
