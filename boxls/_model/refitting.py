@@ -131,7 +131,7 @@ def with_all_sinusoids(fit: Fit) -> Fit:
     start, may_be_steady = fit, True
     for _ in range(0 if fit.binned.is_white else MAX_SINUSOID_ROUNDS):
         peaks, gains = find_peaks(fit.quiet, fit.quiet.whiten(fit.residual), len(fit.sinusoids))
-        richer = _with_steady_oscillations(fit, peaks) if may_be_steady else fit
+        richer = _with_steady_oscillations(fit, peaks, gains) if may_be_steady else fit
         if richer is None:
             richer, may_be_steady = fit, False
         if richer is fit and peaks.size:
@@ -142,14 +142,14 @@ def with_all_sinusoids(fit: Fit) -> Fit:
     return fit if fit is start else _with_local_noise(fit, start)
 
 
-def _with_steady_oscillations(fit: Fit, peaks: Floats) -> Fit | None:
+def _with_steady_oscillations(fit: Fit, peaks: Floats, gains: Floats) -> Fit | None:
     """With sinusoids in their place, and at the peaks; None if that fits worse."""
+    ringing, weight = oscillations(fit), (1 / fit.quiet.variance).sum() / 2
     # The band of a faint one is mostly noise, so its share tells nothing.
-    faint = 2 * FAINT_SINUSOIDS / (1 / fit.quiet.variance).sum()
     steady = [
         each
-        for each in oscillations(fit)
-        if each.steady_share > STEADY_SHARE or each.amplitude**2 < faint
+        for each in ringing
+        if each.steady_share > STEADY_SHARE or weight * each.amplitude**2 < FAINT_SINUSOIDS
     ]
     if not steady:
         return fit
@@ -157,8 +157,9 @@ def _with_steady_oscillations(fit: Fit, peaks: Floats) -> Fit | None:
     noise = fit.noise
     for each in reversed(steady):
         noise = noise.minus(each.term)
-    frequencies = np.array([each.frequency for each in steady])
-    rival = relearnt(with_sinusoids(replace(fit, noise=noise), np.append(frequencies, peaks)))
+    frequencies, amplitudes = np.transpose([(each.frequency, each.amplitude) for each in steady])
+    gains = np.append(weight * amplitudes**2, gains)
+    rival = absorbing(replace(fit, noise=noise), np.append(frequencies, peaks), gains)
     return rival if log_evidence(rival) > log_evidence(fit) + 1 else None
 
 
@@ -201,10 +202,10 @@ def _local_noise(fit: Fit) -> Floats:
 
 
 def _gross_outliers(values: Floats, used: Mask) -> Mask:
-    gross = np.zeros(values.size, bool)
+    gross, kept = np.zeros(values.size, bool), values[used]
+    # On a steady slope the median is the point itself, which says nothing of the scatter.
+    least = spread(np.diff(kept)) / 2**0.5
     for window in GROSS_WINDOWS:
-        deviation = values[used] - median_filter(values[used], window, mode="reflect")
-        # On a steady slope the median is the point itself, which says nothing of the scatter.
-        scatter = max(spread(deviation), spread(np.diff(values[used])) / 2**0.5)
-        gross[used] |= np.abs(deviation) > GROSS_SIGMA * scatter
+        deviation = kept - median_filter(kept, window, mode="reflect")
+        gross[used] |= np.abs(deviation) > GROSS_SIGMA * max(spread(deviation), least)
     return gross if np.count_nonzero(used & ~gross) >= MIN_SIZE else np.zeros_like(gross)

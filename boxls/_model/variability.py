@@ -85,7 +85,8 @@ def oscillations(fit: Fit) -> list[Oscillation]:
     if not ringing:
         return []
     bins, found, values = fit.binned.bins, [], fit.residual - fit.departure
-    frequency, power = periodogram(bins.time, values - values.mean(), bins.cadence)
+    highest = 2 * max(centre for _, centre, _ in ringing)
+    frequency, power = periodogram(bins.time, values - values.mean(), bins.cadence, highest=highest)
     resolution = 1 / (frequency[1] * bins.size * bins.cadence)  # In steps of the frequency.
     for index, centre, quality in ringing:
         reach = centre / min(quality, 2 * LEAST_QUALITY) / 2 + FINENESS * frequency[1]

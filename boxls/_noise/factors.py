@@ -9,8 +9,8 @@ from .kernel import _kalman
 from .points import Points
 from .terms import NoiseModel
 
-# A step of the search mostly goes between two covariances: with the strong dips, and without.
-N_KEPT = 2
+# A step of the search goes between three covariances, which hide all strong dips, some, or none.
+N_KEPT = 3
 
 
 class Factors:
@@ -18,7 +18,7 @@ class Factors:
 
     def __init__(self, points: Points, model: NoiseModel, variance: Floats) -> None:
         self.model, self.variance, self._is_coupled = model, variance, False
-        n_terms, steps = len(model.terms), points.steps
+        n_terms, steps = model.n_pairs, points.steps
         self.rows = np.empty((points.size, 2 + 4 * n_terms))
         self.forward = n_terms, model.moves(steps), steps.kind, self.rows
         _kalman.factor(*self.forward, variance)

@@ -17,14 +17,17 @@ FINENESS = 3
 
 
 def periodogram(
-    time: Floats, white: Floats, cadence: float, fineness: int = FINENESS
+    time: Floats, white: Floats, cadence: float, fineness: int = FINENESS, highest: float = np.inf
 ) -> tuple[Floats, Floats]:
     """Frequencies up to Nyquist's, and a power that is chi-square with 2 degrees of freedom.
 
-    Times are rounded to a grid, and both it and the frequencies are finer by `fineness`.
+    Times are rounded to a grid, and both it and the frequencies are finer by `fineness`. It is
+    quicker if no frequency above `highest` is wanted.
     """
     span = time[-1] - time[0]
-    step = max(min(cadence, LONGEST_STEP) / fineness, fineness * span / MAX_SIZE)
+    # Rounding costs more of the amplitude near Nyquist's frequency, so that is kept well above.
+    step = max(min(cadence, LONGEST_STEP), 1 / (8 * highest)) / fineness
+    step = max(step, fineness * span / MAX_SIZE)
     slot = np.rint((time - time[0]) / step).astype(np.intp)
     size = fft.next_fast_len(int(slot[-1]) + 1, real=True)
     power = np.abs(_lowest_terms(slot, white, size, fineness)).astype(float)

@@ -1,7 +1,7 @@
 """How the white noise changes along a light curve, as far as it plainly does."""
 
 import numpy as np
-from scipy.ndimage import median_filter, uniform_filter1d
+from scipy.ndimage import uniform_filter1d
 
 from .._inputs.series import Floats
 from .matched_filter import Covariance
@@ -22,14 +22,13 @@ def local_noise(quiet: Covariance, values: Floats, seen: Indices) -> Floats:
     data, used = quiet.match(values), quiet.used
     squares = np.minimum(data.white**2, LOCAL_CLIP)
     squares /= squares[used].mean() + 1e-3
-    if not used[seen].all():
+    if (events := np.flatnonzero(~used[seen])).size:
         # A noisy stretch is set aside bit by bit, but unlike a true event it is ragged.
         misses = (quiet.variance * data.solved)[seen] / np.sqrt(quiet.points.variance[seen])
         bends = np.diff(misses, 2) ** 2
-        ragged = median_filter(bends, RAGGED_BINS, mode="reflect") / (median(bends) + 1e-30)
-        squares[seen] = np.where(
-            used[seen], squares[seen], np.pad(ragged, 1, "edge").clip(1, LOCAL_CLIP**2)
-        )
+        first = (events - 1 - RAGGED_BINS // 2).clip(0, bends.size - RAGGED_BINS)
+        around = np.sort(bends[first[:, None] + np.arange(RAGGED_BINS)])[:, RAGGED_BINS // 2]
+        squares[seen[events]] = (around / (median(bends) + 1e-30)).clip(1, LOCAL_CLIP**2)
     excess = np.log(uniform_filter1d(squares[seen], LOCAL_BINS).clip(1e-3))
     chance = 2 / LOCAL_BINS
     overall = 1 - 1.5 * chance / max(spread(excess) ** 2, 1.5 * chance)

@@ -48,7 +48,7 @@ class Covariance:
     @property
     def diagonal(self) -> Floats:
         """Of C^-1: the weight of each point."""
-        return self.factors.coupled[-1][:, 1 + 2 * len(self.model.terms)]
+        return self.factors.coupled[-1][:, 1 + 2 * self.model.n_pairs]
 
     @property
     def forecast_error(self) -> Floats:
@@ -234,7 +234,7 @@ class Matched:
         return self.periodic(0, middle, duration, shape)
 
     def slide(self, places: list[tuple[float, float]], least: float) -> Floats:
-        """Rows of the middle, duration, S/N and depth of the dips beyond this S/N of either sign.
+        """Rows of the middle, duration, S/N and depth of the peaks beyond this S/N of either sign.
 
         Each place is a duration, and the step that ``slide`` in ``noise.h`` describes.
         """

@@ -93,8 +93,8 @@ def _by_exposure(members: list[Indices], exposure: Floats) -> list[Indices]:
 
 def _white_variance(value: Floats, hint: Floats, rows: Indices, kept: Indices) -> Floats:
     """For `rows`, from differences between neighbours in `kept`, which hardly see the star vary."""
-    steps, typical = np.diff(value[kept]), median(hint[kept])
-    expected = (hint[kept][1:] + hint[kept][:-1]) / typical
+    steps, typical = np.diff(value[kept]), median(stated := hint[kept])
+    expected = (stated[1:] + stated[:-1]) / typical
     every = steps.size // DOUBT_SAMPLE + 1
 
     def log_likelihood(trust: float) -> float:

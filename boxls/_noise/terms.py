@@ -105,6 +105,11 @@ class NoiseModel:
         return level
 
     @property
+    def n_pairs(self) -> int:
+        """Of states. Ramps take the state that the level has for offsets, if that is free."""
+        return len(self.terms) - (Ramps() in self.terms and not self.level.has_offsets)
+
+    @property
     def white_scale(self) -> float:
         return math.exp(self.parameters[0])
 
@@ -130,7 +135,7 @@ class NoiseModel:
         return kinds, self.level.variance, steps.length, steps.lapse
 
     def moves(self, steps: Steps) -> Floats:
-        moves = np.empty((steps.length.size, len(self.terms), 8))
+        moves = np.empty((steps.length.size, self.n_pairs, 8))
         _kalman.moves(*self.over(steps), self.parameters, moves)
         return moves
 

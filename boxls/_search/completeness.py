@@ -1,8 +1,6 @@
 """The share of planets that a search would report: from its score alone, or by whole searches."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -26,7 +24,6 @@ from .harmonics import harmonic_gains, harmonics_lead
 from .loop import search
 from .plan import Plan
 from .seeds import Pass
-from .single_transits import pair_null
 
 METHODS = ("filter", "injection")
 DEFAULT_TRIALS = {"filter": 64, "injection": 20}
@@ -102,10 +99,6 @@ class Sensitivity:
         distance = (np.log(periods / period) / PROBE_REACH) ** 2 / 2
         return float(np.average(shares, weights=np.exp(distance.min() - distance)))
 
-    @cached_property
-    def _probability_of_pair(self) -> Callable[[Floats], float]:
-        return pair_null(self.last.fit, self.plan.signs[0])
-
     def finds(self, transit: Transit, depths: Floats) -> Mask:
         """Whether it is significant at each depth, in the units of the points."""
         plan, fit = self.plan, self.last.fit
@@ -115,9 +108,8 @@ class Sensitivity:
             is_found[is_found] = _beats_harmonics(plan, fit, transit, depths[is_found])
         # Beyond the grid, only a pair of single transits gives the period.
         if snr.shape[1] == 2 and (transit.period * plan.grid.band[0] > 1 or not fit.is_plain):
-            is_found[is_found] = [
-                self._probability_of_pair(each) <= self.threshold for each in snr[is_found]
-            ]
+            probability = self.last.dips[plan.signs[0]].probability_of_pair
+            is_found[is_found] = [probability(each) <= self.threshold for each in snr[is_found]]
         return is_found
 
     def false_alarms(self) -> tuple[Floats, Floats]:

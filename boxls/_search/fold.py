@@ -49,6 +49,10 @@ class Spectrum:
         """On the scale of an S/N."""
         return np.sqrt(np.maximum(self.score, 0), dtype=float)
 
+    def __getitem__(self, where: Mask) -> "Spectrum":
+        columns = self.frequency, self.score, self.phase, self.duty_cycle
+        return Spectrum(*(each[where] for each in columns))
+
     def updated(self, where: Mask, part: "Spectrum") -> "Spectrum":
         boxes = np.array([self.score, self.phase, self.duty_cycle])
         boxes[:, where] = part.score, part.phase, part.duty_cycle
@@ -87,7 +91,7 @@ class Fold:
             )
 
         each = self._used.size * FOLD_POINT / 20 + float(self._table[0, 0]) * SCAN_BIN
-        run_in_chunks(work, int(cost[-1]), 2 * FAST_CHUNK, each * frequency.size, stop)
+        run_in_chunks(work, int(cost.max(initial=0)), 2 * FAST_CHUNK, each * frequency.size, stop)
         matches[:, 0] -= BONUS_OFFSET
         return Spectrum(frequency, *cast(Floats, matches.T))
 

@@ -12,13 +12,13 @@ from .._model.signals import Detection, Signal
 from .._noise.matched_filter import Matched
 from .._noise.sinusoids import are_harmonics
 from .explanations import as_signal
+from .few_transits import few_transits_probability, may_be_transits
 from .fold import Fold
 from .grid import SearchGrid
 from .harmonics import HARMONICS, harmonic_gains, harmonics_lead
 from .joint_fit import joined, owner_of, refitted_together
 from .own_dips import own_data
 from .seeds import Pass, Seed, in_step, surrogates
-from .single_transits import few_transits_probability, may_be_transits
 
 # A probability this far below the threshold needs no surrogates of its own.
 PLAINLY_SIGNIFICANT = 1e-4
@@ -30,7 +30,7 @@ def best_explanation(this: Pass, seed: Seed, probability: float, threshold: floa
     """The fit that best explains the seed, unless this pass's does. `probability` is the seed's."""
     grid, fit = this.fold.grid, this.fit
     rests_on_dips = seed.has_dips and probability > threshold
-    if rests_on_dips and not may_be_transits(fit, seed, threshold):
+    if rests_on_dips and not may_be_transits(this.dips[seed.sign], seed, threshold):
         return None
     if (new := as_signal(grid, fit, seed)) is None:
         return None

@@ -10,10 +10,12 @@ from .._model.refitting import first_fit, with_all_sinusoids
 from .._model.signals import Detection, Signal
 from .._significance.tail import Tail
 from .absorbed import absorbed_seeds
+from .dip_survey import DipSurvey
+from .few_transits import pair_among
 from .judging import best_explanation
 from .plan import Plan
 from .seeds import Pass, Seed, in_step
-from .single_transits import pair_among, single_transits, with_singles
+from .single_transits import single_transits, with_singles
 
 # Passes beyond those that give a signal: for second eclipses, sinusoids and single transits.
 SPARE_PASSES = 8
@@ -42,10 +44,11 @@ def search(plan: Plan) -> Solution:
         fit = with_all_sinusoids(better)
         # One more than was asked for shows that there are more. But several single transits may
         # be yet another planet's.
-        has_more = len(fit.periods) > options.limit
-        if has_more and len(singles := single_transits(fit, signs, options.threshold)) < 2:
-            fit = with_singles(fit, singles)
-            break
+        if len(fit.periods) > options.limit:
+            singles = single_transits((DipSurvey(fit, sign) for sign in signs), options.threshold)
+            if len(singles) < 2:
+                fit = with_singles(fit, singles)
+                break
     assert this
     return Solution(fit, *_strongest(this, options.threshold))
 
@@ -68,7 +71,7 @@ def _improvements(plan: Plan, this: Pass, failed: list[Seed]) -> Iterator[Fit | 
             may_be_absorbed = probability < WORTH_REFITTING and not fit.is_plain
             if probability <= threshold or may_be_absorbed or seed.has_dips:
                 yield best_explanation(this, seed, probability, threshold)
-    dips = single_transits(fit, plan.signs, threshold, may_pair=True)
+    dips = single_transits(this.dips.values(), threshold, may_pair=True)
     if pair := pair_among(fit, dips, plan.grid.periods):
         yield best_explanation(this, *pair, threshold)
     # Single transits may have hidden a weaker period, so the residual is folded once more.

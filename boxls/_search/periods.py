@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from .._inputs.series import Floats
+from .._inputs.series import Floats, Mask
 from .._model.priors import (
     DEPARTURES,
     EVENT_PRICE,
@@ -18,6 +18,7 @@ from .._model.priors import (
 from .._model.timing import uneven_spacing
 from .._model.transit_fit import LARGEST_DUTY_CYCLE, best_transit
 from .._noise.matched_filter import EventStatistics, Matched
+from .._noise.points import Indices
 from .._noise.shapes import Transit
 from .grid import SearchGrid
 from .refine import settled
@@ -28,7 +29,9 @@ LARGEST_RATIO = 16
 # Dips are of another kind if they have less than this share of the depth.
 UNLIKE_SHARE = 0.6
 
-ALIAS_RATIOS = tuple(map(Fraction, ("1/3", "1/2", "2/3", "3/2", "2", "3")))
+# The period itself and its simple multiples, which are always listed. Ratios are kept as a row of
+# numerators and a row of denominators, as there can be thousands.
+SIMPLE_RATIOS = np.array([[1, 1, 1, 2, 3, 2, 3], [1, 3, 2, 3, 2, 1, 1]])
 MAX_ALIASES, LEAST_PROBABILITY = 3000, 1e-4
 # Among this many, so many transits of each are tried first. With this much chi-square at stake in
 # those, an alias is far below the least probability.
@@ -70,7 +73,7 @@ def likeliest_period(
         transit = settled(grid, data, replace(moved, epoch=base.epoch + slot[best] * base.period))
     ratio, epoch, _, evidence = _rivals(data, transit, grid.periods, neighbours)
     if best := int(evidence.argmax()):
-        alias = float(ratio[best]) * transit.period
+        alias = float(np.divide(*ratio[:, best]) * transit.period)
         return replace(transit, period=alias, epoch=float(epoch[best]), delays=None)
     return transit
 
@@ -133,16 +136,12 @@ def aliases_of(
 ) -> Aliases:
     ratio, _, snr, evidence = _rivals(data, transit, periods, neighbours)
     probability = np.exp(evidence - np.logaddexp.reduce(evidence))
-    kept = [
-        index
-        for index in sorted(range(1, len(ratio)), key=ratio.__getitem__)
-        if ratio[index] in ALIAS_RATIOS or probability[index] > LEAST_PROBABILITY
-    ]
+    kept = np.flatnonzero(_is_simple(ratio) | (probability > LEAST_PROBABILITY))[1:]
+    kept = kept[np.divide(*ratio[:, kept]).argsort()]
     share = snr / snr[0] if snr[0] else snr
     lead = float(evidence[0] - evidence[1:].max(initial=-np.inf))
-    return Aliases(
-        tuple(ratio[i] for i in kept), tuple(share[kept]), tuple(probability[kept]), lead
-    )
+    fractions = map(Fraction, *ratio[:, kept].tolist())
+    return Aliases(tuple(fractions), tuple(share[kept]), tuple(probability[kept]), lead)
 
 
 def seen_transits(data: Matched, transit: Transit) -> tuple[Floats, EventStatistics]:
@@ -153,20 +152,20 @@ def seen_transits(data: Matched, transit: Transit) -> tuple[Floats, EventStatist
 
 def _rivals(
     data: Matched, transit: Transit, periods: tuple[float, float], neighbours: Sequence[float]
-) -> tuple[list[Fraction], Floats, Floats, Floats]:
+) -> tuple[Indices, Floats, Floats, Floats]:
     """Ratios to the period, the first being 1, and the epoch, S/N and log evidence of each."""
     anchor, across = _across_the_longest_gap(data, transit, periods[0])
-    ratio = [
-        each
-        for each in dict.fromkeys([Fraction(1), *ALIAS_RATIOS, *across])
-        if each == 1
-        or max(periods[0], transit.duration) <= float(each) * transit.period <= periods[1]
-    ]
-    if len(ratio) > MANY_ALIASES:
-        ratio = _not_plainly_ruled_out(data, transit, anchor, ratio)
+    across = across[:, np.unique(np.divide(*across), return_index=True)[1]]
+    across //= np.gcd(*across)
+    ratio = np.hstack([SIMPLE_RATIOS, across[:, ~_is_simple(across)]])
+    period = np.divide(*ratio) * transit.period
+    is_tried = (period >= max(periods[0], transit.duration)) & (period <= periods[1])
+    if np.count_nonzero(is_tried) > MANY_ALIASES:
+        is_tried &= _is_simple(ratio) | ~_is_plainly_ruled_out(data, transit, anchor, period)
+    is_tried[0] = True
+    ratio, period = ratio[:, is_tried], period[is_tried]
     # A simple multiple may keep any of the first few transits.
-    period = np.array(ratio, float) * transit.period
-    n_epochs = np.array([min(each.numerator, 3) if each in ALIAS_RATIOS else 1 for each in ratio])
+    n_epochs = np.where(_is_simple(ratio), ratio[0], 1)
     which = np.repeat(np.arange(period.size), n_epochs)
     first = np.searchsorted(which, np.arange(period.size))
     epoch = transit.epoch + transit.period * (anchor + np.arange(which.size) - first[which])
@@ -183,12 +182,14 @@ def _rivals(
     return ratio, epoch[best], snr, evidence
 
 
-def _not_plainly_ruled_out(
-    data: Matched, transit: Transit, anchor: int, ratio: list[Fraction]
-) -> list[Fraction]:
+def _is_simple(ratio: Indices) -> Mask:
+    """Of ratios in their lowest terms."""
+    return ratio.max(axis=0, initial=0) <= SIMPLE_RATIOS.max()
+
+
+def _is_plainly_ruled_out(data: Matched, transit: Transit, anchor: int, period: Floats) -> Mask:
     """By a sample of the transits that each would add, which is far quicker than a fold."""
     time, start = data.covariance.points.time, transit.epoch + transit.period * anchor
-    period = np.array(ratio, float) * transit.period
     places = np.linspace(time[0], time[-1], SAMPLED_TRANSITS)[:, None]
     cycle = np.rint((places - start) / period)
     middle = start + cycle * period
@@ -196,19 +197,16 @@ def _not_plainly_ruled_out(
     is_added = (np.diff(cycle, axis=0, prepend=-np.inf) > 0) & ~transit.contains(middle)
     own = data.periodic(transit.period, transit.epoch, transit.duration, transit.profile)
     stake = (sums.b * is_added).sum(axis=0) * float(own.depth) ** 2
-    is_out = stake / max(1, float(own.snr) ** 2 / TRUSTED_SNR**2) > HOPELESS_STAKE
-    return [
-        each for each, out in zip(ratio, is_out, strict=True) if each in ALIAS_RATIOS or not out
-    ]
+    return stake / max(1, float(own.snr) ** 2 / TRUSTED_SNR**2) > HOPELESS_STAKE
 
 
 def _across_the_longest_gap(
     data: Matched, transit: Transit, shortest: float
-) -> tuple[int, list[Fraction]]:
+) -> tuple[int, Indices]:
     """A transit on one side, and the periods that put another number of cycles across the gap."""
     cycle, sums = seen_transits(data, transit)
     if cycle.size < 2:
-        return int(cycle.sum()), []
+        return int(cycle.sum()), np.empty((2, 0), int)
     sides = np.split(np.arange(cycle.size), [np.diff(cycle).argmax() + 1])
     first, second = (
         int(
@@ -219,11 +217,10 @@ def _across_the_longest_gap(
         for side in sides
     )
     count, reach = second - first, max(np.ptp(cycle[side]) for side in sides)
-    counts = np.arange(1, min(count * transit.period / shortest, count + MAX_ALIASES) + 1).astype(
-        int
-    )
+    counts = np.arange(1, int(min(count * transit.period / shortest, count + MAX_ALIASES)) + 1)
     # The transits on each side must stay in step among themselves.
-    stays = np.abs(count / counts - 1) * transit.period * reach < 2 * transit.duration
+    counts = counts[np.abs(count / counts - 1) * transit.period * reach < 2 * transit.duration]
     spacing = int(np.gcd.reduce(np.diff(cycle).astype(int)))
-    fractions = [Fraction(spacing, k) for k in range(1, min(2 * spacing, MAX_ALIASES))]
-    return first, [Fraction(count, int(each)) for each in counts[stays]] + fractions
+    divisors = np.arange(1, min(2 * spacing, MAX_ALIASES))
+    numerators = np.repeat([count, spacing], [counts.size, divisors.size])
+    return first, np.array([numerators, np.append(counts, divisors)])

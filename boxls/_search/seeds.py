@@ -2,17 +2,20 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from .._inputs.series import Floats, Mask
+from .._inputs.series import Floats
 from .._model.fit import Fit
+from .._noise.matched_filter import Matched
 from .._noise.shapes import Transit
 from .._significance.surrogates import STAGES, Surrogates, block_permutation
 from .._significance.tail import GAUSSIAN_SLOPE, REAL_SLOPE
 from .bands import Bands
+from .dip_survey import DipSurvey
 from .fold import COARSE_SHARE, PEAK_WIDTH, Fold, Spectrum
 from .grid import SearchGrid
 from .refine import Peaks, as_transit, refine
@@ -26,6 +29,8 @@ BOXES_PER_BLOCK = 2
 # On a grid this long, a later pass looks only where the score could be what noise reaches with this
 # probability. Beyond this share of the grid, folding all of it is as quick.
 LONG_GRID, LEFT_PROBABILITY, MOST_LEFT = 25_000, 0.5, 0.25
+# It looks first where the score could be these multiples of that, and stops if it finds as much.
+LEFT_LEVELS = (9, 3, 1)
 
 
 @dataclass(frozen=True)
@@ -60,25 +65,32 @@ class Pass:
         last: "Pass | None" = None,
     ) -> Self:
         grid, fold, passes = bands.grid, Fold(bands, fit.covariance), []
-        left = last.peaks_left(fold) if last and len(signs) == 1 else None
         for sign in signs:
-            clipped = fit.clipped.signed(sign)
-            spectrum = fold.spectrum(clipped, grid.coarse if left is None else grid.coarse[left])
-            seeds = _seeds(grid, fit, sign, fold.peaks(clipped, spectrum))
-            if last and left is not None:
-                spectrum = last.spectrum.updated(left, spectrum)
-            weight = last.weight if last and left is not None else fold.weight
+            clipped, weight = fit.clipped.signed(sign), fold.weight
+            if last and len(signs) == 1 and (refolded := last.refolded(fold, clipped)):
+                (spectrum, new), weight = refolded, last.weight
+            else:
+                spectrum = new = fold.spectrum(clipped, grid.coarse)
+            seeds = _seeds(grid, fit, sign, fold.peaks(clipped, new))
             passes.append(cls(fit, fold, signs, rng, spectrum, weight, seeds))
         return max(passes, key=lambda each: each.seeds[-1].score)
 
-    def peaks_left(self, fold: Fold) -> Mask | None:
-        """The frequencies at which a later fit could have a signal; None if that could be any."""
-        if (score := self.spectrum.score).size < LONG_GRID:
+    def refolded(self, fold: Fold, data: Matched) -> tuple[Spectrum, Spectrum] | None:
+        """The spectrum of a later fit, and the part of it that is new; None if all must be new."""
+        spectrum = self.spectrum
+        if spectrum.score.size < LONG_GRID:
             return None
         gain = max(float((fold.weight / self.weight).max()), 1)
         needed = float(self.null.tail(STAGES[0][0]).level(LEFT_PROBABILITY)) ** 2
-        is_left = maximum_filter1d(score > COARSE_SHARE * needed / gain, PEAK_WIDTH // 2)
-        return is_left if 0 < is_left.mean() < MOST_LEFT else None
+        most = maximum_filter1d(spectrum.score, PEAK_WIDTH // 2) * gain / COARSE_SHARE
+        if not 0 < np.mean(most > needed) < MOST_LEFT:
+            return None
+        for above, level in pairwise(needed * np.array([np.inf, *LEFT_LEVELS])):
+            is_next = (most > level) & (most <= above)
+            spectrum = spectrum.updated(is_next, fold.spectrum(data, spectrum.frequency[is_next]))
+            if spectrum.score[most > level].max(initial=0) > level:
+                break
+        return spectrum, spectrum[most > level]
 
     @cached_property
     def null(self) -> Surrogates:
@@ -89,6 +101,10 @@ class Pass:
             snr = (template * white).sum() / length
             white = white - template / length * np.sign(snr) * max(abs(snr) - NOISE_SNR, 0)
         return surrogates(self.fold, self.fit, white, self.signs, self.rng)
+
+    @cached_property
+    def dips(self) -> dict[int, DipSurvey]:
+        return {sign: DipSurvey(self.fit, sign) for sign in self.signs}
 
     def sde(self, score: float) -> float:
         heights = self.spectrum.heights

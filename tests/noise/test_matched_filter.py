@@ -143,7 +143,7 @@ def test_a_sinusoid_is_fitted_by_generalized_least_squares(case):
 
 
 @pytest.mark.parametrize("step", [0.04, 0, -0.01])
-def test_a_sliding_template_has_the_sums_of_single_events(case, step):
+def test_a_sliding_template_finds_the_peaks_of_single_events(case, step):
     data = case[0].match(case[0].points.value)
     time = case[0].points.time
     places = {
@@ -151,8 +151,11 @@ def test_a_sliding_template_has_the_sums_of_single_events(case, step):
         0: time,
         -0.01: np.sort(np.append(time, (time[1:] + time[:-1])[np.diff(time) < 0.02] / 2)),
     }[step]
-    sums = data.single(places, 0.1)
-    kept = np.abs(sums.snr) > 0.3
+    sums = data.single(places := np.unique(places), 0.1)
+    size, kept = np.abs(sums.snr), np.abs(sums.snr) > 0.3
+    are_neighbours = (sums.snr[1:] * sums.snr[:-1] > 0) & (np.diff(places) < 0.1)
+    kept[:-1] &= ~(are_neighbours & (size[1:] > size[:-1]))
+    kept[1:] &= ~(are_neighbours & (size[1:] <= size[:-1]))
     expected = [places[kept], np.full(kept.sum(), 0.1), sums.snr[kept], sums.depth[kept]]
     assert 0 < kept.mean() < 1
     assert_allclose(data.slide([(0.1, step)], 0.3), expected, rtol=1e-9)

@@ -28,11 +28,11 @@ PyObject *py_moves(PyObject *Py_UNUSED(module), PyObject *args)
         return NULL;
     const Steps steps = {b[LAPSE].len, b[LENGTH].buf, b[LAPSE].buf};
     const int n_logs = count_logs(&call);
+    const Terms terms = {(int)b[KINDS].len, b[KINDS].buf, level_variance};
     const bool fits = n_logs && doubles(&call, LOGS) == n_logs &&
-                      b[MOVES].len == b[KINDS].len * steps.size * (Py_ssize_t)sizeof(Move);
+                      b[MOVES].len == count_pairs(&terms) * steps.size * (Py_ssize_t)sizeof(Move);
     if (fits)
-        fill_moves(&steps, b[KINDS].buf, (int)b[KINDS].len, level_variance, b[LOGS].buf,
-                   b[LOGS].buf, b[MOVES].buf, b[MOVES].buf);
+        fill_moves(&steps, &terms, b[LOGS].buf, b[LOGS].buf, b[MOVES].buf, b[MOVES].buf);
     return finish(&call, fits);
 }
 
@@ -53,11 +53,11 @@ PyObject *py_evaluate(PyObject *Py_UNUSED(module), PyObject *args)
                       doubles(&call, VARIANCE) == size && doubles(&call, VALUES) == size &&
                       (!n_slopes || (n_rows == 1 && n_slopes == n_logs * (n_logs + 1)));
     if (fits) {
-        call.model.n_terms = (int)b[KINDS].len;
-        const Problem problem = {call.model,      {b[LAPSE].len, b[LENGTH].buf, b[LAPSE].buf},
-                                 b[KINDS].buf,    level_variance,
-                                 b[VARIANCE].buf, b[VALUES].buf,
-                                 b[IS_USED].buf};
+        const Terms terms = {(int)b[KINDS].len, b[KINDS].buf, level_variance};
+        const Steps steps = {b[LAPSE].len, b[LENGTH].buf, b[LAPSE].buf};
+        call.model.n_terms = count_pairs(&terms);
+        const Problem problem = {call.model,      steps,         terms,
+                                 b[VARIANCE].buf, b[VALUES].buf, b[IS_USED].buf};
         Py_BEGIN_ALLOW_THREADS
         ok = evaluate(&problem, n_logs, n_rows, b[LOGS].buf, n_slopes ? b[SLOPES].buf : NULL,
                       &value);

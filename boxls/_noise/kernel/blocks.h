@@ -32,7 +32,7 @@ SPECIALISED Quad times_transpose(Quad b, Quad a)
     return plus(times(b, PICK(a, 0, 3, 0, 3)), times(PICK(b, 1, 0, 3, 2), PICK(a, 1, 2, 1, 2)));
 }
 
-/* m becomes A m A', where A has these blocks on its diagonal. The level moves only at breaks. */
+/* m becomes A m A', where A has these blocks on its diagonal. The level's may be the identity. */
 SPECIALISED void propagate(const Quad *a, Matrix m, int n_terms)
 {
     const bool level_moves = LANE(a[0], 3) != 1;

@@ -8,12 +8,12 @@
 #define DELTA 1e-5
 
 /* How much each parameter grows when all variances grow by a factor of e. */
-static void fill_growth(const Problem *problem, double *growth)
+static void fill_growth(const Terms *terms, double *growth)
 {
     *growth++ = 1;
-    for (int t = 0; t < problem->model.n_terms; t++)
-        for (int i = 0; i < n_parameters(problem->kinds[t]); i++)
-            *growth++ = i == 0 || problem->kinds[t] < RAMPS ? 0.5 : 0;
+    for (int t = 0; t < terms->count; t++)
+        for (int i = 0; i < n_parameters(terms->kinds[t]); i++)
+            *growth++ = i == 0 || terms->kinds[t] < RAMPS ? 0.5 : 0;
 }
 
 /* The level is free, so it takes one degree of freedom, and its variance need not be scaled. */
@@ -65,8 +65,7 @@ bool evaluate(const Problem *problem, int n_logs, ptrdiff_t n_rows, double *logs
         for (int i = 0; i < n_logs; i++)
             own[i] = slopes ? logs[i] + DELTA * (i && i == set) : logs[set * n_logs + i];
         scales[set] = exp(own[0]);
-        fill_moves(&problem->steps, problem->kinds, n_terms, problem->level_variance, own, logs,
-                   moves, moves + set * n_moves);
+        fill_moves(&problem->steps, &problem->terms, own, logs, moves, moves + set * n_moves);
     }
     Likelihoods job = {problem->model,    n_sets,          n_moves,          scales,
                        problem->variance, problem->values, problem->is_used, NULL, NULL};
@@ -91,7 +90,7 @@ bool evaluate(const Problem *problem, int n_logs, ptrdiff_t n_rows, double *logs
             if (set < n_rows && value > *log_likelihood)
                 *log_likelihood = value, best = set, best_scale = scale;
         }
-        fill_growth(problem, growth);
+        fill_growth(&problem->terms, growth);
         for (int i = 0; i < n_logs; i++)
             logs[i] = logs[best * n_logs + i] + growth[i] * log(best_scale);
         if (slopes)

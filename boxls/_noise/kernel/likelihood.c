@@ -17,6 +17,8 @@ typedef struct {
 /* Four models. Of the covariance only the upper triangle is kept. */
 typedef struct {
     Quad covariance[MAX_STATES][MAX_STATES], state[MAX_STATES], scale;
+    /* The last datum takes their product from the covariance, when that is next loaded. */
+    Quad gain[MAX_STATES], shared[MAX_STATES];
     Quad miss[RUN], variance[RUN]; /* of the forecasts */
     const Moves *moves;
     double padding[LANES - 1]; /* which keeps the next batch aligned */
@@ -29,9 +31,9 @@ typedef struct {
     bool has_offsets;
 } Job;
 
-/* Without offsets, the second state of the level is always 0. */
-#define FOR_STATES(i, first)                                                                      \
-    UNROLLED for (int i = first; i < 2 * n_terms; i++) if (i != 1 || has_offsets)
+/* Without offsets or ramps, the second state of the level is always 0, and the first only jumps. */
+#define IS_PAIR(term) ((term) > 0 || has_offsets)
+#define FOR_STATES_OF(term, i) UNROLLED for (int i = 0; i < 1 + IS_PAIR(term); i++)
 
 /* (x, y) becomes A (x, y). */
 SPECIALISED void turn(const Moves *move, Quad *x, Quad *y)
@@ -41,56 +43,60 @@ SPECIALISED void turn(const Moves *move, Quad *x, Quad *y)
     *x = first;
 }
 
-/* The rows and columns of one term go from m to A m A' + Q. */
-SPECIALISED void move_term(Batch *restrict batch, const Moves *restrict move, int term, int n_terms,
-                           bool has_offsets)
+/* The block of two terms goes from m to A m A' + Q, and adds to their covariance with the datum. */
+SPECIALISED void move_block(Batch *restrict batch, const Moves *restrict moves, int s, int t,
+                            Quad *shared, bool has_offsets)
 {
-    Quad(*m)[MAX_STATES] = batch->covariance;
-    const int x = 2 * term, y = x + 1;
-    FOR_STATES(i, 0) {
-        if (i < x)
-            turn(move, &m[i][x], &m[i][y]);
-        else if (i > y)
-            turn(move, &m[x][i], &m[y][i]);
+    Quad m[2][2] = {0};
+    FOR_STATES_OF(s, i) FOR_STATES_OF(t, j) {
+        const Quad taken = times(batch->gain[2 * s + i], batch->shared[2 * t + j]);
+        m[i][j] = s == t && i > j ? m[j][i] : minus(batch->covariance[2 * s + i][2 * t + j], taken);
     }
-    Quad xx = m[x][x], xy = m[x][y], yx = xy, yy = m[y][y];
-    turn(move, &xx, &yx);
-    turn(move, &xy, &yy);
-    turn(move, &xx, &xy);
-    turn(move, &yx, &yy);
-    m[x][x] = plus(xx, move->q[0]), m[x][y] = plus(xy, move->q[1]), m[y][y] = plus(yy, move->q[3]);
-    turn(move, &batch->state[x], &batch->state[y]);
+    if (IS_PAIR(s))
+        turn(moves + s, &m[0][0], &m[1][0]), turn(moves + s, &m[0][1], &m[1][1]);
+    if (IS_PAIR(t))
+        turn(moves + t, &m[0][0], &m[0][1]), turn(moves + t, &m[1][0], &m[1][1]);
+    FOR_STATES_OF(s, i) FOR_STATES_OF(t, j) {
+        if (s == t && i > j)
+            continue;
+        const Quad entry = s == t ? plus(m[i][j], moves[s].q[2 * i + j]) : m[i][j];
+        batch->covariance[2 * s + i][2 * t + j] = entry;
+        if (j == 0)
+            shared[2 * s + i] = plus(shared[2 * s + i], entry);
+        if (i == 0 && (s < t || j > 0))
+            shared[2 * t + j] = plus(shared[2 * t + j], entry);
+    }
 }
 
 SPECIALISED void take_datum(Batch *restrict batch, const Likelihoods *work, ptrdiff_t n, int slot,
                             int n_terms, bool has_offsets)
 {
-    Quad(*m)[MAX_STATES] = batch->covariance;
     const Moves *moves = batch->moves + (ptrdiff_t)work->model.step_to[n] * n_terms;
-    if (LANE(moves->a[3], 0) != 1) /* Between breaks the level can only jump. */
-        move_term(batch, moves, 0, n_terms, true);
-    else
-        m[0][0] = plus(m[0][0], moves->q[0]);
+    Quad shared[MAX_STATES], state[MAX_STATES], miss = all(work->values[n]);
+    Quad total = times(batch->scale, all(work->variance[n]));
     UNROLLED
-    for (int t = 1; t < n_terms; t++)
-        move_term(batch, moves + t, t, n_terms, has_offsets);
-
-    Quad shared[MAX_STATES], total = times(batch->scale, all(work->variance[n]));
-    Quad miss = all(work->values[n]);
-    FOR_STATES(i, 0) {
-        shared[i] = m[0][i];
+    for (int t = 0; t < n_terms; t++) {
+        /* To add minus zero changes nothing, so the compiler may drop it. */
+        shared[2 * t] = shared[2 * t + 1] = QUAD(-0.0, -0.0, -0.0, -0.0);
         UNROLLED
-        for (int j = 2; j < 2 * n_terms; j += 2)
-            shared[i] = plus(shared[i], i < j ? m[i][j] : m[j][i]);
-        if (i % 2 == 0)
-            total = plus(total, shared[i]), miss = minus(miss, batch->state[i]);
+        for (int s = 0; s <= t; s++)
+            move_block(batch, moves, s, t, shared, has_offsets);
+    }
+    UNROLLED
+    for (int t = 0; t < n_terms; t++) {
+        state[2 * t] = batch->state[2 * t], state[2 * t + 1] = batch->state[2 * t + 1];
+        if (IS_PAIR(t))
+            turn(moves + t, &state[2 * t], &state[2 * t + 1]);
+        total = plus(total, shared[2 * t]), miss = minus(miss, state[2 * t]);
     }
     const Quad inverse = over(all(1), total);
-    FOR_STATES(i, 0) {
-        const Quad gain = times(shared[i], inverse);
-        batch->state[i] = plus(batch->state[i], times(gain, miss));
-        FOR_STATES(j, i) m[i][j] = minus(m[i][j], times(gain, shared[j]));
-    }
+    UNROLLED
+    for (int t = 0; t < n_terms; t++)
+        FOR_STATES_OF(t, i) {
+            const int k = 2 * t + i;
+            batch->shared[k] = shared[k], batch->gain[k] = times(shared[k], inverse);
+            batch->state[k] = plus(state[k], times(batch->gain[k], miss));
+        }
     batch->miss[slot] = miss, batch->variance[slot] = total;
 }
 

@@ -52,9 +52,20 @@ typedef struct {
     const uint8_t *lapse;
 } Steps;
 
+/* A noise model without its parameters. The first term is the level. */
+typedef struct {
+    int count;
+    const uint8_t *kinds;
+    double level_variance;
+} Terms;
+
+/* The `n_terms` of its Model. Where there are no offsets, ramps take their state, and count as one
+ * term with the level. */
+int count_pairs(const Terms *terms);
+
 /* `first` holds the moves for `first_logs` already, unless it is `moves` itself. */
-void fill_moves(const Steps *steps, const uint8_t *kinds, int n_terms, double level_variance,
-                const double *logs, const double *first_logs, const Move *first, Move *moves);
+void fill_moves(const Steps *steps, const Terms *terms, const double *logs,
+                const double *first_logs, const Move *first, Move *moves);
 
 /* Several models with the same terms, each of which has `n_moves` moves and a scale for the white
  * variance. Each used datum less its forecast from the earlier ones is e, with the variance F. */
@@ -78,8 +89,7 @@ bool add_likelihoods(const Likelihoods *likelihoods);
 typedef struct {
     Model model; /* without moves */
     Steps steps;
-    const uint8_t *kinds;
-    double level_variance;
+    Terms terms;
     const double *variance, *values;
     const bool *is_used;
 } Problem;
@@ -168,7 +178,7 @@ typedef struct {
     double middle, snr, depth;
 } Event;
 
-/* Slide one template along the data in steps, and keep the events that pass `least_snr` with either
+/* Slide one template along the data in steps, and keep the peaks that pass `least_snr` with either
  * sign. With a step of 0 its middle is at each point, and with a negative one also halfway between
  * points that are less than twice that apart. Returns their number, which is under twice that of
  * the points, or -1 if memory runs out. */
@@ -211,7 +221,7 @@ SPECIALISED Quad advance(const Move *moves, Quad *state, bool is_transposed, int
     UNROLLED
     for (int t = 0; t < n_terms; t++) {
         const double *a = moves[t].a;
-        if (t == 0 && a[3] == 1) /* The level moves only at breaks. */
+        if (t == 0 && a[3] == 1) /* Without ramps, the level moves only at breaks. */
             continue;
         const Quad x = state[2 * t], y = state[2 * t + 1];
         state[2 * t] = plus(times(all(a[0]), x), times(all(a[1 + is_transposed]), y));

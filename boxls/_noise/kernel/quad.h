@@ -11,7 +11,6 @@
 #define HAS_VECTORS
 #pragma GCC diagnostic ignored "-Wpsabi" /* All functions that take vectors are inlined. */
 #define SPECIALISED static inline __attribute__((always_inline))
-#define PREFETCH(address) __builtin_prefetch(address)
 #if defined(__clang__)
 /* Given a count, Clang unrolls before it knows the number of terms, and leaves a loop behind. */
 #define UNROLLED _Pragma("clang loop unroll(full)")
@@ -21,7 +20,6 @@
 #endif
 #else
 #define SPECIALISED static inline
-#define PREFETCH(address)
 #define UNROLLED
 #endif
 

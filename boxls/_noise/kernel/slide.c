@@ -16,6 +16,7 @@ ptrdiff_t slide(const Filter *filter, const double *heights, double duration, do
         durations[i] = duration;
     const double *time = filter->time;
     double last_slot = -INFINITY;
+    Event last = {0};
     ptrdiff_t count = 0;
     for (ptrdiff_t n = 0; n < filter->model.size;) {
         for (batch.count = 0; n < filter->model.size && batch.count < BATCH - 1; n++) {
@@ -31,9 +32,17 @@ ptrdiff_t slide(const Filter *filter, const double *heights, double duration, do
         }
         if (!sum_trains(filter, &batch))
             return -1;
-        for (ptrdiff_t i = 0; i < batch.count; i++)
-            if (b[i] > NO_WEIGHT && a[i] * a[i] > least_snr * least_snr * b[i])
-                found[count++] = (Event){middles[i], a[i] / sqrt(b[i]), a[i] / b[i]};
+        for (ptrdiff_t i = 0; i < batch.count; i++) {
+            const bool passes = b[i] > NO_WEIGHT && a[i] * a[i] > least_snr * least_snr * b[i];
+            const Event event = {middles[i], passes ? a[i] / sqrt(b[i]) : 0, a[i] / b[i]};
+            const bool follows = event.snr * last.snr > 0 && event.middle - last.middle < duration;
+            const bool rises = fabs(event.snr) > fabs(last.snr);
+            if (passes && (!follows || rises)) {
+                count -= follows && last.middle == found[count - 1].middle;
+                found[count++] = event;
+            }
+            last = event;
+        }
     }
     return count;
 }

@@ -67,7 +67,6 @@ static inline void open_window(const Group *group, double cycle, Cursor *cursor,
         LANE(window->middle, lane) = middle;
         LANE(window->per_node, lane) = LAST / group->duration[lane];
     }
-    window->a = window->b = all(0);
     window->first = first_from(group->filter, start, cursor->first + cursor->stride);
     window->end = first_from(group->filter, end, window->first + cursor->length);
     const ptrdiff_t stride = window->first - cursor->first, length = window->end - window->first;

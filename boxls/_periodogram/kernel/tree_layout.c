@@ -79,11 +79,14 @@ static bool place_profiles(Tree *tree)
 
 static bool prepare_points(Tree *tree, double longest)
 {
+    const bool had_plain_points = tree->n_bins > 0 && !tree->clumps.storage;
     free(tree->clumps.storage);
+    if (!make_clumps(tree->series, longest, &tree->clumps))
+        return false;
+    if (had_plain_points && !tree->clumps.storage)
+        return true;
     free(tree->words.words);
-    tree->words.words = NULL;
-    return make_clumps(tree->series, longest, &tree->clumps) &&
-           round_to_words(&tree->clumps.series, tree->series->size, &tree->words);
+    return round_to_words(&tree->clumps.series, tree->series->size, &tree->words);
 }
 
 bool tree_lay_out(Tree *tree, double frequency, int n_bins)
@@ -96,8 +99,10 @@ bool tree_lay_out(Tree *tree, double frequency, int n_bins)
     double longest = longest_clump(1 / (n_bins * tree->highest));
     bool has_new_points = tree->n_bins == 0 || longest != tree->clumps.longest;
     bool has_new_shape = has_new_points || n_bins != tree->n_bins;
+    if (has_new_points && !prepare_points(tree, longest))
+        return false;
     tree->n_bins = n_bins;
-    if ((has_new_points && !prepare_points(tree, longest)) || (has_new_shape && !tree_shape(tree)))
+    if (has_new_shape && !tree_shape(tree))
         return false;
     return !choose_formats(tree) || place_profiles(tree);
 }
