@@ -160,7 +160,8 @@ def _with_steady_oscillations(fit: Fit, peaks: Floats, gains: Floats) -> Fit | N
     frequencies, amplitudes = np.transpose([(each.frequency, each.amplitude) for each in steady])
     gains = np.append(weight * amplitudes**2, gains)
     rival = absorbing(replace(fit, noise=noise), np.append(frequencies, peaks), gains)
-    return rival if log_evidence(rival) > log_evidence(fit) + 1 else None
+    has_sinusoid = len(rival.sinusoids) > len(fit.sinusoids)
+    return rival if has_sinusoid and log_evidence(rival) > log_evidence(fit) + 1 else None
 
 
 def _with_periodic_flares(fit: Fit) -> Fit:

@@ -97,11 +97,9 @@ def _shrunk(a: Floats, b: Floats, depth: float) -> tuple[Floats, float]:
     variance = (DEPARTURES[:, None] * depth) ** 2
     means = a * variance / (1 + variance * b)
     evidence = (a * means - np.log1p(variance * b)).sum(axis=1) / 2 + LOG_CHANCE_OF_DEPARTURE
-    # What is as steady as a sinusoid must not pay for departures, as a sinusoid does not.
-    if evidence.max() < 0:
-        return np.zeros_like(a), 0
     best = means[evidence.argmax()]
-    return best, float(best @ (a - best * b / 2) - evidence.max())
+    # What is as steady as a sinusoid must lose no evidence by departures, as a sinusoid does not.
+    return best, float(best @ (a - best * b / 2) - evidence.max(initial=0))
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from .._vetting.host_star import HostStar
 from .._vetting.metrics import measure, odd_even
 from .._vetting.names import Metrics
 from .._vetting.source import Source, locate_source
-from .._vetting.thresholds import Check, is_twin_binary, judge
+from .._vetting.thresholds import PLANET_LIKE, Check, is_twin_binary, judge
 from .._vetting.vetting_data import VettingData
 from .own_dips import unrelated_dips
 from .periods import Aliases, aliases_of, multiples
@@ -82,7 +82,7 @@ def characterise(plan: Plan, fit: Fit, signal: Signal) -> Measurement:
         first = replace(primary, period=2 * primary.period, delays=None)
         second = replace(first, epoch=first.epoch + primary.period)
         twin = _at_its_period(plan, fit, signal, [first, second])
-        return twin if twin.metrics else measured
+        return twin if twin.metrics and twin.judgement[0] != PLANET_LIKE else measured
     return measured
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._model.evidence import log_evidence
 from .._model.fit import Fit
+from .._model.priors import SECOND_DIP_PRICE
 from .._model.refitting import with_events
 from .._model.signals import Signal, window_of
 from .._model.transit_fit import best_transit
@@ -23,7 +24,7 @@ FEW_TRANSITS = 8
 
 def refitted_together(grid: SearchGrid, fit: Fit, latest: Signal) -> Fit:
     """It and the signals that it meets are fitted again, each with all the others subtracted."""
-    bins = fit.binned.bins
+    bins, start = fit.binned.bins, fit
     periodic = [each for each in reversed(fit.signals) if not each.is_single]
     windows = np.array([window_of(each.transits, bins) for each in periodic])
     own = window_of(latest.transits, bins)
@@ -45,7 +46,9 @@ def refitted_together(grid: SearchGrid, fit: Fit, latest: Signal) -> Fit:
             fit = fit.swapping(old, replace(orbit.as_signal(rest), detection=old.detection))
         else:
             fit = rest
-    return with_events(fit) if met else fit
+    fit = with_events(fit) if met else fit
+    # Unless that is for the better, the next pass would only find it again.
+    return max(fit, start, key=log_evidence) if len(fit.signals) < len(start.signals) else fit
 
 
 def _disentangled(fit: Fit, signals: list[Signal]) -> tuple[Fit, list[Signal]]:
@@ -69,22 +72,22 @@ def joined(grid: SearchGrid, fit: Fit, owner: Signal, part: Signal) -> Fit:
     """
     rest, sign = fit.without(owner).without(part), owner.sign
     transits = owner.transits + [_seen_beside(owner, each, grid.baseline) for each in part.transits]
-    rivals = [[Orbit(transits, sign)]]
-    if (orbit := best_orbit(grid, rest, sign, owner.primary)) and orbit.beside:
-        planets = [orbit, Orbit(orbit.beside, sign, orbit.transits)]
-        period = owner.primary.period
-        rivals.append(sorted(planets, key=lambda each: abs(each.transits[0].period - period)))
-    elif orbit:
-        rivals.append([orbit])
 
-    def fitted(orbits: list[Orbit]) -> Fit:
+    def fitted(*orbits: Orbit) -> Fit:
         new = fit
         for old, each in zip_longest((owner, part), orbits):
             signal = each and replace(each.as_signal(rest), detection=old.detection)
             new = new.swapping(old, signal) if signal else new.without(old)
         return with_events(new)
 
-    return max(map(fitted, reversed(rivals)), key=log_evidence)
+    whole = fitted(Orbit(transits, sign))
+    if not (orbit := best_orbit(grid, rest, sign, owner.primary)):
+        return whole
+    orbits = [orbit, Orbit(orbit.beside, sign, orbit.transits)] if orbit.beside else [orbit]
+    anew = fitted(*sorted(orbits, key=lambda x: abs(x.transits[0].period - owner.primary.period)))
+    # One that merely left the new part out would have the next pass find that again.
+    least = max(log_evidence(whole), log_evidence(fit.without(part)) + SECOND_DIP_PRICE)
+    return anew if log_evidence(anew) > least else whole
 
 
 def owner_of(fit: Fit, part: Signal) -> Signal | None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._model.evidence import log_evidence
 from .._model.fit import Fit
-from .._model.priors import EVENT_PRICE, REFIT_PRICE, SINUSOID_ODDS
+from .._model.priors import REFIT_PRICE, SINUSOID_ODDS
 from .._model.refitting import absorbing
 from .._model.signals import Detection, Signal
 from .._noise.matched_filter import Matched
@@ -22,8 +22,6 @@ from .seeds import Pass, Seed, in_step, surrogates
 
 # A probability this far below the threshold needs no surrogates of its own.
 PLAINLY_SIGNIFICANT = 1e-4
-# A signal may lose this much log evidence, as one that it overlaps may still be unfitted.
-LARGEST_DEFICIT = 2 * EVENT_PRICE
 
 
 def best_explanation(this: Pass, seed: Seed, probability: float, threshold: float) -> Fit | None:
@@ -39,16 +37,16 @@ def best_explanation(this: Pass, seed: Seed, probability: float, threshold: floa
     margin = log_evidence(new) - log_evidence(rival)
     if name == "sinusoids" and margin < 0:
         return rival if rival is not fit and probability <= threshold else None
-    # The seed's probability does not vouch for another period that fits worse than nothing does.
-    has_strayed = not in_step(signal.primary, seed.transit, grid.baseline)
-    if has_strayed and margin < -LARGEST_DEFICIT and threshold < 1:
-        return None
 
     rest = new.without(signal)
     data = own_data(rest, signal.sign, signal.transits)
-    score = max(seed.score, _refitted_score(grid, data, new, seed, margin))
+    score, vouched = _refitted_score(grid, data, new, seed, margin), seed.score
+    # The seed's probability vouches for another period only if that keeps much of its score.
+    has_strayed = not in_step(signal.primary, seed.transit, grid.baseline)
+    if has_strayed and score + 2 * REFIT_PRICE < seed.score / 2:
+        probability, vouched = 1, -np.inf
     floor = few_transits_probability(new, rest, data, rests_on_dips)
-    if score > seed.score and floor <= threshold:
+    if score > vouched and floor <= threshold:
         null = this.null
         if probability > PLAINLY_SIGNIFICANT * threshold:
             fold = Fold(this.fold.bands, new.covariance)
@@ -58,7 +56,7 @@ def best_explanation(this: Pass, seed: Seed, probability: float, threshold: floa
         return None
 
     rivals = {"sinusoids": over_harmonics} | {name: margin}
-    found = replace(signal, detection=Detection(probability, this.sde(score), rivals))
+    found = replace(signal, detection=Detection(probability, this.sde(max(score, vouched)), rivals))
     new = new.swapping(signal, found)
     if owner := owner_of(rest, found):
         return joined(grid, new, owner, found)

@@ -54,6 +54,45 @@ def test_a_deeper_signal_is_never_lost_and_learning_the_noise_loses_nothing(seed
     assert is_found[1]
 
 
+@pytest.mark.parametrize(
+    ("minutes", "period", "epoch", "duty_cycle", "ingress"),
+    [
+        (2, 6.9203, 5.67, 0.184, 0.3),
+        (2, 7.1411, 6.79, 0.216, 0.1),
+        (10, 2.9231, 0.174, 0.205, 0.6),
+        (30, 0.17879, 0.029, 0.236, 0.6),
+        (30, 0.15446, 0.011, 0.249, 1),
+        (10, 1.3756, 1.049, 0.183, 0.6),
+        (30, 0.75085, 0.688, 0.207, 0.1),
+    ],
+    ids=["half in the gap", "mostly in the gap", "sloping", "aliased", "V", "third", "ringing"],
+)
+@pytest.mark.parametrize("snr", [14, 300, 3000])
+def test_a_wide_transit_is_neither_a_binary_nor_sinusoids(
+    minutes, period, epoch, duty_cycle, ingress, snr
+):
+    t = sector(minutes)
+    signal = with_snr(exposed(period, epoch, duty_cycle * period, t, ingress), snr)
+    assert periods(searched(t, signal, 0)) == pytest.approx([period], rel=0.01)
+
+
+@pytest.mark.parametrize(
+    "planets",
+    [
+        [(0.788102, 0.091, 0.044, 35), (1.577224, 0.87, 0.063, 27), (2.104327, 0.32, 0.034, 47)],
+        [(1.028398, 0.668, 0.06, 19), (2.060158, 0.674, 0.047, 22), (4.12705, 2.663, 0.098, 31)],
+        [(1.301447, 0.555, 0.078, 95), (2.605436, 1.813, 0.084, 25), (5.215963, 0.718, 0.117, 45)],
+    ],
+    ids=["half hidden", "doubled", "shallower"],
+)
+def test_planets_whose_transits_overlap_all_sector_long_are_all_found(planets):
+    t = sector()
+    signal = sum(with_snr(exposed(*each[:3], t), each[3]) for each in planets)
+    result = searched(t, signal, 0)
+    assert periods(result) == pytest.approx([each[0] for each in planets], rel=1e-3)
+    assert {each.verdict for each in result.candidates} == {"planet-like"}
+
+
 @pytest.mark.parametrize("seed", range(15))
 def test_every_planet_of_a_system_is_found_and_nothing_else(seed):
     rng, t = np.random.default_rng(100 + seed), sector()
