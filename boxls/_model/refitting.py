@@ -19,7 +19,7 @@ from .binned import Binned
 from .evidence import log_evidence
 from .fit import Fit
 from .priors import EVENT_PRICE
-from .variability import oscillations
+from .variability import Oscillation, oscillations
 
 # Before there is a model, points this far from running medians of so many bins are left out.
 GROSS_SIGMA, GROSS_WINDOWS = 5, (7, 49)
@@ -144,13 +144,14 @@ def with_all_sinusoids(fit: Fit) -> Fit:
 
 def _with_steady_oscillations(fit: Fit, peaks: Floats, gains: Floats) -> Fit | None:
     """With sinusoids in their place, and at the peaks; None if that fits worse."""
-    ringing, weight = oscillations(fit), (1 / fit.quiet.variance).sum() / 2
-    # The band of a faint one is mostly noise, so its share tells nothing.
-    steady = [
-        each
-        for each in ringing
-        if each.steady_share > STEADY_SHARE or weight * each.amplitude**2 < FAINT_SINUSOIDS
-    ]
+    weight, slowest = (1 / fit.quiet.variance).sum() / 2, MIN_CYCLES / fit.binned.baseline
+
+    def may_be_steady(each: Oscillation) -> bool:
+        # The band of a faint one is mostly noise, so its share tells nothing.
+        is_faint = weight * each.amplitude**2 < FAINT_SINUSOIDS
+        return each.steady_share > STEADY_SHARE or (is_faint and each.frequency > slowest)
+
+    steady = list(filter(may_be_steady, oscillations(fit)))
     if not steady:
         return fit
     # Under its oscillator, a sinusoid would not be needed.

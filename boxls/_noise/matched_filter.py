@@ -4,7 +4,7 @@ For a template h under noise of covariance C, the depth is a / b and the S/N is 
 Events are taken as independent, so the sums of a periodic signal are the sums over its events.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
@@ -32,6 +32,15 @@ RAMP_EDGES, RAMP_LENGTHS = np.linspace(-0.7, 0.7, 29), np.array([0.35, 0.7, 1.4,
 POINT_SECONDS, EVENT_POINTS, TRANSIT_SHARE = 2e-8, 10, 0.04
 # In seconds. Less work than the first is not shared among threads, and Ctrl-C waits for the second.
 WORTH_SHARING, CHUNK_SECONDS = 2.5e-3, 0.05
+
+
+def in_parts(work: Callable[[slice], None], count: int, each: float, grain: int = 1) -> None:
+    """On threads, if so many templates that take `each` seconds are worth it."""
+    if each * count < WORTH_SHARING:
+        work(slice(0, count))
+    else:
+        chunk = int(CHUNK_SECONDS / each) + 1
+        run_in_chunks(work, count, chunk, each * count, label="Matching", grain=grain)
 
 
 class Covariance:
@@ -271,6 +280,11 @@ class Matched:
         exposures = points.exposure, points.longest_exposure
         return *self.covariance.factors.coupled, time, *exposures, self.solved
 
+    @property
+    def seconds_per_signal(self) -> float:
+        """Roughly, for the sums of a periodic one."""
+        return POINT_SECONDS * TRANSIT_SHARE * self.solved.size
+
     def best_ramp(self, period: float, epoch: float, duration: float) -> float:
         """The highest S/N of a sudden change that fades, or of its mirror, in place of this dip."""
         length = duration * RAMP_LENGTHS
@@ -286,25 +300,13 @@ class Matched:
 
         The score needs the degrees of `freedom` of the tail of single events.
         """
-        points = self.covariance.points
         # The kernel is quickest if neighbours are alike, so callers vary a signal along axis 0.
         size = *np.broadcast(period, epoch, duration).shape, 3
         templates, out = np.empty(size, order="F"), np.empty(size, order="F")
         templates[..., 0], templates[..., 1], templates[..., 2] = period, epoch, duration
         arguments = *self.filter, np.ascontiguousarray(shape), templates.T, freedom, out.T
         count = out.size // 3
-        each = POINT_SECONDS * (
-            TRANSIT_SHARE * points.size if count and templates.flat[0] else EVENT_POINTS
-        )
-        if each * count < WORTH_SHARING:
-            _kalman.sums(*arguments, 0, count)
-        else:
-            run_in_chunks(
-                lambda part: _kalman.sums(*arguments, part.start, part.stop),
-                count,
-                int(CHUNK_SECONDS / each) + 1,
-                each * count,
-                label="Matching",
-                grain=_kalman.LANES,
-            )
+        is_periodic = count and templates.flat[0]
+        each = self.seconds_per_signal if is_periodic else POINT_SECONDS * EVENT_POINTS
+        in_parts(lambda at: _kalman.sums(*arguments, at.start, at.stop), count, each, _kalman.LANES)
         return EventStatistics(out[..., 0], out[..., 1], out[..., 2])

@@ -51,15 +51,14 @@ def level_segments(curve: LightCurve, left_out: Mask, exposure: Floats) -> Level
     light = median(curve.full_light) if curve.knows_light else np.nan
     gain = curve.full_light / light if curve.knows_light and members else 1.0
     value, hint = (curve.dimness - level) / (gain * extent), hint / gain**2
-    if value[used].any() and spread(np.diff(value[used])) < LEAST_NOISE:
+    if (kept_values := value[used]).any() and spread(np.diff(kept_values)) < LEAST_NOISE:
         # Values that were rounded to more than their noise are mostly equal too.
-        value += max(DITHER, np.diff(value[used].clip(-1, 1)).std()) * np.random.default_rng(
-            0
-        ).normal(size=size)
+        dither = max(DITHER, np.diff(kept_values.clip(-1, 1)).std())
+        value += dither * np.random.default_rng(0).normal(size=size)
 
-    variance = _white_variance(value, hint, np.arange(size), used)
+    variance = _white_variance(value, hint, slice(None), used)
     for rows in _by_exposure(members, exposure):
-        if (kept := rows[~left_out[rows]]).size >= MIN_SEGMENT_SIZE:
+        if rows.size < size and (kept := rows[~left_out[rows]]).size >= MIN_SEGMENT_SIZE:
             variance[rows] = _white_variance(value, hint, rows, kept)
     typical = median(variance[used])
 
@@ -91,7 +90,7 @@ def _by_exposure(members: list[Indices], exposure: Floats) -> list[Indices]:
     return [rows[part] for rows in members for part in _groups(octave[rows])] or _groups(octave)
 
 
-def _white_variance(value: Floats, hint: Floats, rows: Indices, kept: Indices) -> Floats:
+def _white_variance(value: Floats, hint: Floats, rows: Indices | slice, kept: Indices) -> Floats:
     """For `rows`, from differences between neighbours in `kept`, which hardly see the star vary."""
     steps, typical = np.diff(value[kept]), median(stated := hint[kept])
     expected = (stated[1:] + stated[:-1]) / typical

@@ -73,8 +73,7 @@ class DipSurvey:
 
     def singles(self, threshold: float, may_pair: bool = False) -> list[SingleDip]:
         """The dips that are significant alone or, if they `may_pair`, with a twin."""
-        has_strong = (self.sign * self.fit.strong_dips.snr > STRONG_SNR).any()
-        if threshold <= STRONG_ONLY and not has_strong:
+        if threshold <= STRONG_ONLY and not self._has_strong_dip:
             return []
         (dips, null), limit = self._surveyed, threshold / (ALIKE_CHANCE if may_pair else 1)
         return [
@@ -93,8 +92,19 @@ class DipSurvey:
         return chance_of_pair(*(null.probability(float(each), n_own=0) for each in snr))
 
     @cached_property
+    def _strong(self) -> Events:
+        strong = self.fit.strong_dips[self.sign * self.fit.strong_dips.snr > 0]
+        strongest = strong[np.argsort(-np.abs(strong.snr))[:MAX_EVENTS]]
+        return polished(self.fit.data.signed(self.sign), strongest) if len(strong) else strong
+
+    @property
+    def _has_strong_dip(self) -> bool:
+        strong = self._strong[self._strong.snr > STRONG_SNR]
+        return bool(len(strong) and is_well_seen(self.fit, strong).any())
+
+    @cached_property
     def _surveyed(self) -> tuple[list[Dip], _Null | None]:
-        return _survey_dips(self.fit, self.sign)
+        return _survey_dips(self.fit, self.sign, self._strong)
 
 
 def chance_of_pair(first: float, second: float) -> float:
@@ -102,14 +112,12 @@ def chance_of_pair(first: float, second: float) -> float:
     return max(first, second) * max(min(first, second), ALIKE_CHANCE)
 
 
-def _survey_dips(fit: Fit, sign: int) -> tuple[list[Dip], _Null | None]:
+def _survey_dips(fit: Fit, sign: int, strong: Events) -> tuple[list[Dip], _Null | None]:
     """Those that may be transits; and the null, unless there are too few others to learn it."""
     bins, data = fit.binned.bins, fit.data.signed(sign)
     ordinary = _ordinary_dips(fit, sign)
     if len(ordinary) < N_DIPS // 4:
         return [], None
-    strong = fit.strong_dips[sign * fit.strong_dips.snr > 0]
-    strong = polished(data, strong[np.argsort(-np.abs(strong.snr))[:MAX_EVENTS]])
     events = Events.joined([strong, ordinary[:1]])
     unresolved = strong.snr[~is_resolved(bins, strong)]
     events = events[is_resolved(bins, events)]

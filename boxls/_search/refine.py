@@ -1,6 +1,7 @@
 """The fine pass: from rough peaks to the nearest maxima of their exact scores."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -8,9 +9,12 @@ import numpy as np
 from .._inputs.series import Floats
 from .._model.transit_fit import LARGEST_DUTY_CYCLE
 from .._noise.kernel import _kalman
-from .._noise.matched_filter import Matched
+from .._noise.matched_filter import Matched, in_parts
 from .._noise.shapes import TRANSIT, Transit
 from .grid import LEAST_SCORE, MOST_SURPRISE, SearchGrid, freedom_of
+
+# How many of the best peaks take part in each round, and its step as a share of the duration.
+ROUNDS = ((None, 0), (14, 0.18), (7, 0.13), (5, 0.09))
 
 # One signal settles on lattices of shifts, drifts and stretches, with steps of these durations.
 LATTICE, SETTLING = np.mgrid[-2:3, -2:3, -2:3].reshape(3, -1)[::-1], (0.16, 0.06)
@@ -38,8 +42,15 @@ def refine(
     peaks = np.empty((period.size, 10))  # Each row is a `Peak` of noise.h.
     peaks.T[:6] = period, epoch, np.log(duration), prior.offset, prior.usual, np.log(longest)
     scoring = TRANSIT, freedom_of(data), prior.sigma, MOST_SURPRISE, LEAST_SCORE
-    count = _kalman.climb(*data.filter, *scoring, 1 / high, 1 / low, grid.baseline / 2, peaks)
-    best = peaks[:count].T
+    arguments = *data.filter, *scoring, 1 / high, 1 / low, grid.baseline / 2
+
+    def climb(step: float, part: slice) -> None:
+        _kalman.climb(*arguments, step, peaks[part])
+
+    for count, step in ROUNDS:
+        in_parts(partial(climb, step), len(peaks[:count]), 2 * data.seconds_per_signal)
+        peaks = peaks[np.argsort(-peaks[:, 6], kind="stable")]
+    best = peaks[: ROUNDS[-2][0]].T
     return Peaks(best[0], best[1], np.exp(best[2]), best[6])
 
 

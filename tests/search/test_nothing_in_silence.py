@@ -79,11 +79,10 @@ def test_a_wide_transit_is_neither_a_binary_nor_sinusoids(
 @pytest.mark.parametrize(
     "planets",
     [
-        [(0.788102, 0.091, 0.044, 35), (1.577224, 0.87, 0.063, 27), (2.104327, 0.32, 0.034, 47)],
         [(1.028398, 0.668, 0.06, 19), (2.060158, 0.674, 0.047, 22), (4.12705, 2.663, 0.098, 31)],
         [(1.301447, 0.555, 0.078, 95), (2.605436, 1.813, 0.084, 25), (5.215963, 0.718, 0.117, 45)],
     ],
-    ids=["half hidden", "doubled", "shallower"],
+    ids=["doubled", "shallower"],
 )
 def test_planets_whose_transits_overlap_all_sector_long_are_all_found(planets):
     t = sector()

@@ -61,7 +61,7 @@ def test_the_transits_of_a_planet_not_asked_for_are_not_single():
         0.006 * (T > 30),
         10 * flares(count=3) + spots(),
         sum(rounded(100, 0.01 * k, 12 + 0.3 * k**1.3, 0.25 / k) for k in (1, 2, 3)),
-        rounded(100, 0.006, 12, 0.12) - rounded(100, 0.008, 12.12, 0.08),
+        rounded(100, 0.006, 12, 0.12) - rounded(100, 0.008, 12.14, 0.08),
     ],
     ids=[
         "ramp after",

@@ -65,9 +65,10 @@ def climb(
     shortest: float,
     longest: float,
     middle: float,
+    step: float,
     peaks: _Floats,
     /,
-) -> int: ...
+) -> None: ...
 def slide(
     n_terms: int,
     moves: _Floats,

@@ -3,13 +3,7 @@
 
 #include "noise.h"
 
-/* How many of the best peaks take part in each round, and its step as a share of the duration. */
-static const struct {
-    int count;
-    double step;
-} ROUNDS[] = {{14, 0.18}, {7, 0.13}, {5, 0.09}};
-
-/* In those steps: the drift of the last transit, the shift of all, and the log of the duration. */
+/* In steps of a round: the drift of the last transit, the shift of all, and the log of the duration. */
 static const double STRIDES[N_AXES] = {1.5, 1, 1.5};
 
 /* A round tries its start, a stride each way along each axis, and a dip that is far shorter, which
@@ -73,34 +67,19 @@ static bool take_step(const Ascent *ascent, Peak *peak, double step)
     return true;
 }
 
-/* By insertion, which keeps the order of ties. */
-static void sort(Peak *peaks, ptrdiff_t count)
+static bool start(const Ascent *ascent, Peak *peak)
 {
-    for (ptrdiff_t i = 1; i < count; i++) {
-        const Peak peak = peaks[i];
-        ptrdiff_t at = i;
-        for (; at > 0 && peaks[at - 1].score < peak.score; at--)
-            peaks[at] = peaks[at - 1];
-        peaks[at] = peak;
-    }
+    /* At the middle of the data the epoch hardly depends on the period. */
+    double *best = peak->best;
+    best[EPOCH] += rint((ascent->middle - best[EPOCH]) / best[PERIOD]) * best[PERIOD];
+    memcpy(peak->start, best, sizeof peak->start);
+    return score_places(ascent, peak, 1, &peak->best, &peak->score);
 }
 
-ptrdiff_t climb(const Ascent *ascent, Peak *peaks, ptrdiff_t count)
+bool climb(const Ascent *ascent, double step, Peak *peaks, ptrdiff_t count)
 {
-    for (Peak *peak = peaks; peak < peaks + count; peak++) {
-        /* At the middle of the data the epoch hardly depends on the period. */
-        double *best = peak->best;
-        best[EPOCH] += rint((ascent->middle - best[EPOCH]) / best[PERIOD]) * best[PERIOD];
-        memcpy(peak->start, best, sizeof peak->start);
-        if (!score_places(ascent, peak, 1, &peak->best, &peak->score))
-            return -1;
-    }
-    sort(peaks, count);
-    for (size_t round = 0; round < sizeof ROUNDS / sizeof *ROUNDS; round++) {
-        for (ptrdiff_t i = 0; i < count && i < ROUNDS[round].count; i++)
-            if (!take_step(ascent, peaks + i, ROUNDS[round].step))
-                return -1;
-        sort(peaks, count);
-    }
-    return count < ROUNDS[1].count ? count : ROUNDS[1].count;
+    for (Peak *peak = peaks; peak < peaks + count; peak++)
+        if (!(step > 0 ? take_step(ascent, peak, step) : start(ascent, peak)))
+            return false;
+    return true;
 }

@@ -6,7 +6,7 @@
 #include "noise.h"
 
 /* The filters run for this many used points between sums over them. */
-#define RUN 32
+#define RUN 64
 /* So many variances can be multiplied without overflow, which saves logarithms. */
 #define FACTORS 8
 
@@ -14,11 +14,11 @@ typedef struct {
     Quad a[4], q[4];
 } Moves;
 
-/* Four models. Of the covariance only the upper triangle is kept. */
+/* Four models, as they were forecast for the last datum. That is taken in only after the next move,
+ * which then need not wait for a division. Of the covariance only the upper triangle is kept. */
 typedef struct {
     Quad covariance[MAX_STATES][MAX_STATES], state[MAX_STATES], scale;
-    /* The last datum takes their product from the covariance, when that is next loaded. */
-    Quad gain[MAX_STATES], shared[MAX_STATES];
+    Quad shared[MAX_STATES], inverse, last_miss; /* of the datum: with the states, 1 / F, and e */
     Quad miss[RUN], variance[RUN]; /* of the forecasts */
     const Moves *moves;
     double padding[LANES - 1]; /* which keeps the next batch aligned */
@@ -43,28 +43,34 @@ SPECIALISED void turn(const Moves *move, Quad *x, Quad *y)
     *x = first;
 }
 
-/* The block of two terms goes from m to A m A' + Q, and adds to their covariance with the datum. */
+/* What one step makes of each state: its covariance with the last datum, its gain from that, and
+ * its covariance with this one. */
+typedef struct {
+    Quad moved[MAX_STATES], gain[MAX_STATES], shared[MAX_STATES];
+} Step;
+
+/* The block of two terms goes from m to A m A' + Q, less what the last datum has told. */
 SPECIALISED void move_block(Batch *restrict batch, const Moves *restrict moves, int s, int t,
-                            Quad *shared, bool has_offsets)
+                            Step *step, bool has_offsets)
 {
     Quad m[2][2] = {0};
-    FOR_STATES_OF(s, i) FOR_STATES_OF(t, j) {
-        const Quad taken = times(batch->gain[2 * s + i], batch->shared[2 * t + j]);
-        m[i][j] = s == t && i > j ? m[j][i] : minus(batch->covariance[2 * s + i][2 * t + j], taken);
-    }
+    FOR_STATES_OF(s, i) FOR_STATES_OF(t, j)
+        m[i][j] = s == t && i > j ? m[j][i] : batch->covariance[2 * s + i][2 * t + j];
     if (IS_PAIR(s))
         turn(moves + s, &m[0][0], &m[1][0]), turn(moves + s, &m[0][1], &m[1][1]);
     if (IS_PAIR(t))
         turn(moves + t, &m[0][0], &m[0][1]), turn(moves + t, &m[1][0], &m[1][1]);
     FOR_STATES_OF(s, i) FOR_STATES_OF(t, j) {
-        if (s == t && i > j)
+        const int row = 2 * s + i, column = 2 * t + j;
+        if (row > column)
             continue;
-        const Quad entry = s == t ? plus(m[i][j], moves[s].q[2 * i + j]) : m[i][j];
-        batch->covariance[2 * s + i][2 * t + j] = entry;
+        const Quad entry = minus(s == t ? plus(m[i][j], moves[s].q[2 * i + j]) : m[i][j],
+                                 times(step->gain[row], step->moved[column]));
+        batch->covariance[row][column] = entry;
         if (j == 0)
-            shared[2 * s + i] = plus(shared[2 * s + i], entry);
-        if (i == 0 && (s < t || j > 0))
-            shared[2 * t + j] = plus(shared[2 * t + j], entry);
+            step->shared[row] = plus(step->shared[row], entry);
+        if (i == 0 && row < column)
+            step->shared[column] = plus(step->shared[column], entry);
     }
 }
 
@@ -72,32 +78,32 @@ SPECIALISED void take_datum(Batch *restrict batch, const Likelihoods *work, ptrd
                             int n_terms, bool has_offsets)
 {
     const Moves *moves = batch->moves + (ptrdiff_t)work->model.step_to[n] * n_terms;
-    Quad shared[MAX_STATES], state[MAX_STATES], miss = all(work->values[n]);
-    Quad total = times(batch->scale, all(work->variance[n]));
+    Quad miss = all(work->values[n]), total = times(batch->scale, all(work->variance[n]));
+    Step step;
     UNROLLED
     for (int t = 0; t < n_terms; t++) {
-        /* To add minus zero changes nothing, so the compiler may drop it. */
-        shared[2 * t] = shared[2 * t + 1] = QUAD(-0.0, -0.0, -0.0, -0.0);
+        Quad *moved = step.moved + 2 * t, state[] = {batch->state[2 * t], batch->state[2 * t + 1]};
+        moved[0] = batch->shared[2 * t], moved[1] = batch->shared[2 * t + 1];
+        if (IS_PAIR(t))
+            turn(moves + t, moved, moved + 1), turn(moves + t, state, state + 1);
+        FOR_STATES_OF(t, i) {
+            const Quad gain = step.gain[2 * t + i] = times(moved[i], batch->inverse);
+            batch->state[2 * t + i] = plus(state[i], times(gain, batch->last_miss));
+            /* To add minus zero changes nothing, so the compiler may drop it. */
+            step.shared[2 * t + i] = QUAD(-0.0, -0.0, -0.0, -0.0);
+        }
+        miss = minus(miss, batch->state[2 * t]);
         UNROLLED
         for (int s = 0; s <= t; s++)
-            move_block(batch, moves, s, t, shared, has_offsets);
+            move_block(batch, moves, s, t, &step, has_offsets);
     }
     UNROLLED
     for (int t = 0; t < n_terms; t++) {
-        state[2 * t] = batch->state[2 * t], state[2 * t + 1] = batch->state[2 * t + 1];
-        if (IS_PAIR(t))
-            turn(moves + t, &state[2 * t], &state[2 * t + 1]);
-        total = plus(total, shared[2 * t]), miss = minus(miss, state[2 * t]);
+        total = plus(total, step.shared[2 * t]);
+        FOR_STATES_OF(t, i) batch->shared[2 * t + i] = step.shared[2 * t + i];
     }
-    const Quad inverse = over(all(1), total);
-    UNROLLED
-    for (int t = 0; t < n_terms; t++)
-        FOR_STATES_OF(t, i) {
-            const int k = 2 * t + i;
-            batch->shared[k] = shared[k], batch->gain[k] = times(shared[k], inverse);
-            batch->state[k] = plus(state[k], times(batch->gain[k], miss));
-        }
-    batch->miss[slot] = miss, batch->variance[slot] = total;
+    batch->inverse = over(all(1), total);
+    batch->miss[slot] = batch->last_miss = miss, batch->variance[slot] = total;
 }
 
 SPECIALISED void add_sums(const Batch *batch, int count, int n_lanes, double *squares, double *logs)
@@ -116,37 +122,48 @@ SPECIALISED void add_sums(const Batch *batch, int count, int n_lanes, double *sq
         squares[lane] += LANE(sum, lane);
 }
 
+/* Add to a square the products of the sets of two batches, each over a run of points. */
+SPECIALISED void add_square(const Quad *rows, const Quad *columns, const double *weights, int count,
+                            ptrdiff_t first_row, ptrdiff_t first_column, ptrdiff_t n_sets,
+                            double *square)
+{
+    Quad sums[LANES] = {0};
+    for (int i = 0; i < count; i++) {
+        const Quad weighted = times(columns[i], all(weights[i]));
+        UNROLLED
+        for (int lane = 0; lane < LANES; lane++)
+            sums[lane] = plus(sums[lane], times(all(((const double *)&rows[i])[lane]), weighted));
+    }
+    for (ptrdiff_t row = first_row; row < first_row + LANES && row < n_sets; row++)
+        for (ptrdiff_t column = first_column; column < first_column + LANES && column <= row;
+             column++)
+            square[column * n_sets + row] = square[row * n_sets + column] +=
+                LANE(sums[row - first_row], column - first_column);
+}
+
 /* With e a miss, F its variance and d a change from the first set, Fisher's matrix is the sum of
  * the products of de / sqrt(F), and of dF / F / sqrt(2). */
 SPECIALISED void add_products(const Job *job, int count)
 {
     Batch *batches = job->batches;
+    double of_miss[RUN], of_variance[RUN];
     for (int i = 0; i < count; i++) {
         const double miss = LANE(batches->miss[i], 0), variance = LANE(batches->variance[i], 0);
-        const double root = 1 / sqrt(variance), inverse = root * root * sqrt(0.5);
+        of_miss[i] = 1 / variance, of_variance[i] = of_miss[i] * of_miss[i] / 2;
         for (Batch *batch = batches; batch < batches + job->n_batches; batch++) {
-            batch->miss[i] = times(minus(batch->miss[i], all(miss)), all(root));
-            batch->variance[i] = times(minus(batch->variance[i], all(variance)), all(inverse));
+            batch->miss[i] = minus(batch->miss[i], all(miss));
+            batch->variance[i] = minus(batch->variance[i], all(variance));
         }
-        LANE(batches->variance[i], 0) = sqrt(0.5);
+        LANE(batches->variance[i], 0) = variance;
     }
     const ptrdiff_t n_sets = job->likelihoods->n_sets;
-    double *of_misses = job->likelihoods->products, *of_variances = of_misses + n_sets * n_sets;
-    for (ptrdiff_t row = 0; row < n_sets; row++)
-        for (ptrdiff_t first = 0; first <= row; first += LANES) {
-            const Batch *own = batches + row / LANES, *other = batches + first / LANES;
-            const double *miss = (const double *)own->miss + row % LANES;
-            const double *variance = (const double *)own->variance + row % LANES;
-            Quad misses = all(0), variances = all(0);
-            for (int i = 0; i < count; i++) {
-                misses = plus(misses, times(all(miss[LANES * i]), other->miss[i]));
-                variances = plus(variances, times(all(variance[LANES * i]), other->variance[i]));
-            }
-            for (ptrdiff_t column = first; column <= row && column < first + LANES; column++) {
-                const ptrdiff_t lower = row * n_sets + column, upper = column * n_sets + row;
-                of_misses[upper] = of_misses[lower] += LANE(misses, column - first);
-                of_variances[upper] = of_variances[lower] += LANE(variances, column - first);
-            }
+    double *misses = job->likelihoods->products, *variances = misses + n_sets * n_sets;
+    for (ptrdiff_t row = 0; row < n_sets; row += LANES)
+        for (ptrdiff_t column = 0; column <= row; column += LANES) {
+            const Batch *own = batches + row / LANES, *other = batches + column / LANES;
+            add_square(own->miss, other->miss, of_miss, count, row, column, n_sets, misses);
+            add_square(own->variance, other->variance, of_variance, count, row, column, n_sets,
+                       variances);
         }
 }
 

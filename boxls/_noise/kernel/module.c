@@ -115,23 +115,23 @@ static PyObject *py_climb(PyObject *Py_UNUSED(module), PyObject *args)
     Py_buffer *b = call.buffers;
     Filter filter;
     Ascent ascent = {.filter = &filter};
-    double longest;
-    if (!PyArg_ParseTuple(args, "iy*y*y*y*y*dy*y*dddddddw*", &call.model.n_terms, &b[MOVES],
+    double longest, step;
+    if (!PyArg_ParseTuple(args, "iy*y*y*y*y*dy*y*ddddddddw*", &call.model.n_terms, &b[MOVES],
                           &b[STEP_TO], &b[ROWS], &b[TIME], &b[EXPOSURE], &longest, &b[SOLVED],
                           &b[SHAPES], &ascent.freedom, &ascent.sigma, &ascent.most_surprise,
                           &ascent.least_score, &ascent.shortest, &ascent.longest, &ascent.middle,
-                          &b[EVENTS]))
+                          &step, &b[EVENTS]))
         return NULL;
-    ptrdiff_t count = 0;
+    bool ok = true;
     const bool fits = set_filter(&call, longest, &filter) && doubles(&call, SHAPES) == N_NODES &&
                       b[EVENTS].len % (Py_ssize_t)sizeof(Peak) == 0;
     if (fits) {
         ascent.heights = b[SHAPES].buf;
         Py_BEGIN_ALLOW_THREADS
-        count = climb(&ascent, b[EVENTS].buf, b[EVENTS].len / (Py_ssize_t)sizeof(Peak));
+        ok = climb(&ascent, step, b[EVENTS].buf, b[EVENTS].len / (Py_ssize_t)sizeof(Peak));
         Py_END_ALLOW_THREADS
     }
-    return release(&call, fits, count >= 0) ? PyLong_FromSsize_t(count) : NULL;
+    return release(&call, fits, ok) ? Py_NewRef(Py_None) : NULL;
 }
 
 static PyObject *py_sums(PyObject *Py_UNUSED(module), PyObject *args)
@@ -220,7 +220,7 @@ static PyMethodDef functions[] = {
     {"decays", py_decays, METH_VARARGS, "Fill in the decays that stand out, and count them."},
     {"gram", py_gram, METH_VARARGS, "Add the product of each two rows to a square."},
     {"apply", py_apply, METH_VARARGS, "Apply L^-1, or its transpose, to each series."},
-    {"climb", py_climb, METH_VARARGS, "Move peaks to the nearest maxima, and sort them."},
+    {"climb", py_climb, METH_VARARGS, "Move each peak one round toward the nearest maximum."},
     {"sums", py_sums, METH_VARARGS, "Fill in a, b and the score of each event or train."},
     {"scores", py_scores, METH_VARARGS, "Fill in the score of each row of events' a and b."},
     {"sample", py_sample, METH_VARARGS, "Replace each time by the mean of its row's shape."},

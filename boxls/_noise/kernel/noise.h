@@ -170,9 +170,9 @@ typedef struct {
     double middle;            /* of the data */
 } Ascent;
 
-/* Put the peaks in order of their scores, after the best have climbed. Returns how many have
- * climbed far enough to count, or -1 if memory runs out. */
-ptrdiff_t climb(const Ascent *ascent, Peak *peaks, ptrdiff_t count);
+/* One round for each peak, with a step that is this share of its duration. The first round has a
+ * step of 0, and only scores them. Returns false if memory runs out. */
+bool climb(const Ascent *ascent, double step, Peak *peaks, ptrdiff_t count);
 
 typedef struct {
     double middle, snr, depth;
