@@ -22,6 +22,8 @@ from .seeds import Seed
 
 # The strongest sinusoid of a transit may be up to this harmonic. So many seeds are taken from them.
 HIGHEST_HARMONIC, N_HARMONIC_SEEDS = 12, 3
+# A transit that shows its third or a higher harmonic shows at least this many others.
+N_NEIGHBOURS = 2
 # The other harmonics and the residual must promise this much log evidence for a dip.
 # Each harmonic that is missing takes this much from that.
 LEAST_PROMISE, MISSING_PRICE = 6, 3
@@ -105,9 +107,10 @@ def _seeds_of_sinusoids(grid: SearchGrid, fit: Fit, sign: int) -> list[Seed]:
     # The error of its frequency grows with the harmonic.
     slack = 1 + 2 * frequency / (frequency * snr)[leader, None]
     is_member = are_harmonics(frequency, period[:, None], grid.baseline / slack)
-    # The neighbours of a faint sinusoid may have been too faint to be fitted.
-    may_be_alone = (order < 3) & (snr[leader] ** 2 < FAINT_SINUSOIDS) & (len(waves) < RICH_SPECTRUM)
-    is_tried = may_be_alone | (is_member.sum(axis=1) > np.minimum(order, 2))
+    # It needs the harmonics beside it, unless they may have been too faint to be fitted.
+    is_faint = (snr**2 < FAINT_SINUSOIDS) & (len(waves) < RICH_SPECTRUM)
+    may_be_alone = is_faint[leader] & (order <= N_NEIGHBOURS)
+    is_tried = may_be_alone | (is_member.sum(axis=1) > np.minimum(order, N_NEIGHBOURS))
     is_tried &= (is_member * size).argmax(axis=1) == leader
     is_tried &= can_lead[leader] & (period >= grid.periods[0]) & (period <= grid.periods[1] / 2)
     row = np.repeat(np.flatnonzero(is_tried), order[is_tried] + 1)

@@ -14,6 +14,7 @@ from .._noise.shapes import TRANSIT, Transit
 from .grid import LEAST_SCORE, MOST_SURPRISE, SearchGrid, freedom_of
 
 # How many of the best peaks take part in each round, and its step as a share of the duration.
+# The first only scores them all, and those of the last round but one are kept.
 ROUNDS = ((None, 0), (14, 0.18), (7, 0.13), (5, 0.09))
 
 # One signal settles on lattices of shifts, drifts and stretches, with steps of these durations.

@@ -37,6 +37,7 @@ ptrdiff_t slide(const Filter *filter, const double *heights, double duration, do
             const Event event = {middles[i], passes ? a[i] / sqrt(b[i]) : 0, a[i] / b[i]};
             const bool follows = event.snr * last.snr > 0 && event.middle - last.middle < duration;
             const bool rises = fabs(event.snr) > fabs(last.snr);
+            /* While the S/N rises, each event takes the place of the last. */
             if (passes && (!follows || rises)) {
                 count -= follows && last.middle == found[count - 1].middle;
                 found[count++] = event;
