@@ -1,1 +1,1 @@
-Two workers were 2.31 times as fast as one, and ten times the stars took 10.9 times as long. At that rate a million such stars need 11 core-hours. That is 54% of twice the rate of a bare loop in one thread, which took 28.1 s.
+Two workers were 1.83 times as fast as one, and ten times the stars took 9.0 times as long. At that rate a million such stars need 8 core-hours. That is 56% of twice the rate of a bare loop in one thread, which took 22.5 s.
