@@ -218,14 +218,13 @@ def weigh(curve: LightCurve) -> Series:
         error = np.full_like(dimness, robust_scatter(dimness) or 1.0)
         return Series.centred(curve.time, dimness, error)
 
-    if (typical := median(curve.error)) > MAX_ERROR_RATIO * curve.error.min():
+    if median(curve.error) > MAX_ERROR_RATIO * curve.error.min():
         raise ValueError(
             f"the smallest dy ({curve.error.min():g}) is over {MAX_ERROR_RATIO:g} times below the "
             "median, which leaves the other points no weight; correct or remove that row"
         )
     # Differences between neighbours measure the noise even if the star varies.
-    variance = np.minimum(curve.error / typical, MAX_ERROR_RATIO) ** 2
-    steps = np.diff(dimness) / (typical * np.sqrt(variance[1:] + variance[:-1]))
+    steps = np.diff(dimness) / np.hypot(curve.error[1:], curve.error[:-1])
     ratio = mad_std(steps) if steps.size >= 20 else 0
     # Differences of noise alternate in sign two times in three; those of a quick star do not.
     is_noise = ratio < 1 or np.mean(np.sign(steps[1:]) != np.sign(steps[:-1])) > 0.58

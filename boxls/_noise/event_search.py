@@ -35,7 +35,8 @@ FADED = 0.5
 # stronger one of the other sign, or anywhere below this share of the strongest.
 LOBE_REACH, RINGING = 2.0, 0.25
 MAX_ROUNDS = 8
-# So many dips of this S/N are tried at so many lengths from each edge.
+# So many dips of this S/N are tried at so many lengths from each edge. Weaker ones get only the
+# first round, as hiding other events seldom makes them strong.
 N_EDGES, EDGE_SNR, EDGE_LENGTHS = 8, 3.7, 32
 # Later scans look only where one of everything saw this much, until the errors of this share of
 # those dips have fallen by this factor.
@@ -85,7 +86,7 @@ def find_events(
     for round_ in range(MAX_ROUNDS):
         if round_:
             data = covariance_without(flares | dips).match(values)
-            found = found[np.abs(found.snr) > EDGE_SNR]  # To hide others seldom raises a weak dip.
+            found = found[np.abs(found.snr) > EDGE_SNR]
             found = scan(data, found.middle, found.duration)
         start, end, snr = _strong_events(data, found, bank)
         if not snr.size:

@@ -14,6 +14,8 @@ LONGEST_STEP = 1 / 48
 MAX_SIZE = 2**21
 # A peak then loses at most a tenth of its amplitude.
 FINENESS = 3
+# Of the highest frequency that is wanted, as rounding the times costs more near Nyquist's.
+STEPS_PER_CYCLE = 8
 
 
 def periodogram(
@@ -25,8 +27,7 @@ def periodogram(
     quicker if no frequency above `highest` is wanted.
     """
     span = time[-1] - time[0]
-    # Rounding costs more of the amplitude near Nyquist's frequency, so that is kept well above.
-    step = max(min(cadence, LONGEST_STEP), 1 / (8 * highest)) / fineness
+    step = max(min(cadence, LONGEST_STEP), 1 / (STEPS_PER_CYCLE * highest)) / fineness
     step = max(step, fineness * span / MAX_SIZE)
     slot = np.rint((time - time[0]) / step).astype(np.intp)
     size = fft.next_fast_len(int(slot[-1]) + 1, real=True)

@@ -82,6 +82,7 @@ def characterise(plan: Plan, fit: Fit, signal: Signal) -> Measurement:
         first = replace(primary, period=2 * primary.period, delays=None)
         second = replace(first, epoch=first.epoch + primary.period)
         twin = _at_its_period(plan, fit, signal, [first, second])
+        # The period was doubled for a binary, so no planet may be reported there.
         return twin if twin.metrics and twin.judgement[0] != PLANET_LIKE else measured
     return measured
 

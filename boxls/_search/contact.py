@@ -65,8 +65,10 @@ def _eclipses(plan: Plan, fit: Fit, period: float) -> list[Transit]:
     scatter, duration = first.std(), min(2 * np.ptp(phase[is_low]), LONGEST_DUTY_CYCLE) * period
     unsteady = (fit.without_signals - fit.departure - waves.in_bins)[fit.quiet.used].std()
     skewness = (first**3).mean() / scatter**3
+    # Without one, the minima differ only by the errors of the frequencies.
+    has_odd_harmonic = not are_harmonics(waves.frequency, period / 2, grid.baseline).all()
     is_binary = (
-        not are_harmonics(waves.frequency, period / 2, grid.baseline).all()
+        has_odd_harmonic
         and (first - second).std() > UNEQUAL_SHARE * scatter
         and second[50] - max(second[0], second[-1]) > STEADY_SHARE * scatter
         and (np.ptp(first) * plan.levelled.to_relative > LEAST_RANGE or skewness > ECLIPSE_SKEWNESS)

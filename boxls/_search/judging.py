@@ -86,9 +86,11 @@ def _refitted_score(grid: SearchGrid, data: Matched, new: Fit, seed: Seed, margi
     transit = (signal := new.signals[-1]).primary
     place = transit.period, transit.epoch, transit.duration
     score = float(grid.score(data.evenly_timed(transit), *place, transit.profile))
+    # Sinusoids are favoured only if the star varies anyway.
+    odds = 0 if new.is_plain else SINUSOID_ODDS
     # A refit counts only as far as the evidence bears it out. But what plainly beats the sinusoids
-    # that held it is as significant as they were. They are favoured only if the star varies anyway.
-    if seed.is_plain or not seed.is_absorbed or margin < SINUSOID_ODDS * (not new.is_plain):
+    # that held it is as significant as they were.
+    if seed.is_plain or not seed.is_absorbed or margin < odds:
         bonus = float(grid.bonus(transit.period, transit.duration))
         score = min(score, 2 * (margin + signal.price) + bonus)
     return score - 2 * REFIT_PRICE

@@ -3,7 +3,7 @@
 
 #include "noise.h"
 
-/* In steps of a round: the drift of the last transit, the shift of all, and the log of the duration. */
+/* In a round's steps: the last transit's drift, the shift of all, and the log of the duration. */
 static const double STRIDES[N_AXES] = {1.5, 1, 1.5};
 
 /* A round tries its start, a stride each way along each axis, and a dip that is far shorter, which

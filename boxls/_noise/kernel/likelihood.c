@@ -28,11 +28,11 @@ typedef struct {
     const Likelihoods *likelihoods;
     Batch *batches;
     ptrdiff_t n_batches;
-    bool has_offsets;
+    bool is_level_paired;
 } Job;
 
 /* Without offsets or ramps, the second state of the level is always 0, and the first only jumps. */
-#define IS_PAIR(term) ((term) > 0 || has_offsets)
+#define IS_PAIR(term) ((term) > 0 || is_level_paired)
 #define FOR_STATES_OF(term, i) UNROLLED for (int i = 0; i < 1 + IS_PAIR(term); i++)
 
 /* (x, y) becomes A (x, y). */
@@ -51,7 +51,7 @@ typedef struct {
 
 /* The block of two terms goes from m to A m A' + Q, less what the last datum has told. */
 SPECIALISED void move_block(Batch *restrict batch, const Moves *restrict moves, int s, int t,
-                            Step *step, bool has_offsets)
+                            Step *step, bool is_level_paired)
 {
     Quad m[2][2] = {0};
     FOR_STATES_OF(s, i) FOR_STATES_OF(t, j)
@@ -75,7 +75,7 @@ SPECIALISED void move_block(Batch *restrict batch, const Moves *restrict moves, 
 }
 
 SPECIALISED void take_datum(Batch *restrict batch, const Likelihoods *work, ptrdiff_t n, int slot,
-                            int n_terms, bool has_offsets)
+                            int n_terms, bool is_level_paired)
 {
     const Moves *moves = batch->moves + (ptrdiff_t)work->model.step_to[n] * n_terms;
     Quad miss = all(work->values[n]), total = times(batch->scale, all(work->variance[n]));
@@ -95,7 +95,7 @@ SPECIALISED void take_datum(Batch *restrict batch, const Likelihoods *work, ptrd
         miss = minus(miss, batch->state[2 * t]);
         UNROLLED
         for (int s = 0; s <= t; s++)
-            move_block(batch, moves, s, t, &step, has_offsets);
+            move_block(batch, moves, s, t, &step, is_level_paired);
     }
     UNROLLED
     for (int t = 0; t < n_terms; t++) {
@@ -175,7 +175,7 @@ SPECIALISED void run_with(const Job *job, int n_terms)
         /* Each step of a filter waits for its last, so the batches take turns. */
         for (; n < work.model.size && count < RUN; count += work.is_used[n++])
             for (Batch *batch = job->batches; batch < job->batches + job->n_batches; batch++)
-                if (job->has_offsets)
+                if (job->is_level_paired)
                     take_datum(batch, &work, n, count, n_terms, true);
                 else
                     take_datum(batch, &work, n, count, n_terms, false);
@@ -211,8 +211,8 @@ bool add_likelihoods(const Likelihoods *work)
         LANE(batches[place / LANES].scale, lane) = work->scales[set];
     }
     const int n_terms = work->model.n_terms;
-    const bool has_offsets = work->model.size && moves_to(&work->model, 0, n_terms)->q[3] > 0;
-    BEST_VERSION(run)(&(Job){work, batches, n_batches, has_offsets}, n_terms);
+    const bool is_level_paired = work->model.size && moves_to(&work->model, 0, n_terms)->q[3] > 0;
+    BEST_VERSION(run)(&(Job){work, batches, n_batches, is_level_paired}, n_terms);
     free(storage);
     return true;
 }
