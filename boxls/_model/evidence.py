@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._inputs.series import Floats, Mask
+from .._inputs.series import Floats
 from .._noise.fitting import PRICE
 from .._noise.kernel._kalman import LEAST_SCALE
 from .._noise.matched_filter import Covariance
@@ -12,22 +12,6 @@ from .._noise.points import runs
 from .fit import Fit
 from .priors import EVENT_PRICE, sinusoid_price
 from .variability import families
-
-
-def lead(fit: Fit, rival: Fit, window: Mask) -> float:
-    """In log evidence, of a fit that differs from its rival by a signal in this window.
-
-    Events at the threshold come and go with any refit, so each may also use those of the other.
-    """
-
-    def best(own: Fit, other: Fit) -> float:
-        flares = np.where(window, own.flares, other.flares)
-        dips = np.where(window, own.dips, other.dips)
-        if (flares == own.flares).all() and (dips == own.dips).all():
-            return log_evidence(own)
-        return max(log_evidence(own), log_evidence(replace(own, flares=flares, dips=dips)))
-
-    return best(fit, rival) - best(rival, fit)
 
 
 def log_evidence(fit: Fit) -> float:

@@ -1,6 +1,7 @@
 """Single events, and the scan of templates that finds them."""
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -58,6 +59,10 @@ class Events:
 
     def __len__(self) -> int:
         return self.middle.size
+
+    def __iter__(self) -> Iterator[tuple[float, float, float]]:
+        """The middle, duration and S/N of each."""
+        return zip(self.middle.tolist(), self.duration.tolist(), self.snr.tolist(), strict=True)
 
     @property
     def error(self) -> Floats:

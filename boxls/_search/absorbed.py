@@ -6,14 +6,12 @@ import numpy as np
 
 from .._model.fit import Fit
 from .._model.priors import sinusoid_price
-from .._model.refitting import FAINT_SINUSOIDS, as_white
+from .._model.refitting import as_white
 from .._model.signals import EXACT_SNR
-from .._model.variability import families
 from .._noise.fourier import periodogram
 from .._noise.shapes import Transit
-from .._noise.sinusoids import RICH_SPECTRUM, are_harmonics
+from .._noise.sinusoids import are_harmonics
 from .._periodogram.box_range import Boxes
-from .._significance.scramble import NIGHTLY_CONCENTRATION, midnight_of
 from .bands import Bands
 from .fold import COARSE_SHARE, Fold
 from .grid import LEAST_SCORE, SearchGrid
@@ -22,17 +20,15 @@ from .seeds import Seed
 
 # The strongest sinusoid of a transit may be up to this harmonic. So many seeds are taken from them.
 HIGHEST_HARMONIC, N_HARMONIC_SEEDS = 12, 3
-# A transit that shows its third or a higher harmonic shows at least this many others.
-N_NEIGHBOURS = 2
+# Beyond this harmonic, a dip that shows one shows at least two others.
+LONE_HARMONICS = 3
 # The other harmonics and the residual must promise this much log evidence for a dip.
 # Each harmonic that is missing takes this much from that.
 LEAST_PROMISE, MISSING_PRICE = 6, 3
 # Such a seed lasts at most this share of its period, which leaves room to fit the rest.
 WIDEST_SEED = 0.25
-# A harmonic with less than this share of the strongest in its series starts no seed.
-LESSER_SHARE = 0.2
-# The seasons shift the effects of the night, which keep their phase for about this many days.
-DAILY_COHERENCE = 60
+# The other harmonics of a dip add up to at least this share of the strongest.
+LEAST_OVERTONES = 0.2
 
 # Dips that are most of a star's variation make it at least this skewed, and explain this share of
 # it. They are sought with these duty cycles; shorter ones stand out under any noise.
@@ -86,41 +82,25 @@ def _seeds_of_sinusoids(grid: SearchGrid, fit: Fit, sign: int) -> list[Seed]:
     frequency, size = waves.frequency, np.abs(waves.amplitude)
     phase = np.angle(sign * waves.amplitude) + 2 * np.pi * frequency * middle
     snr = size / fit.quiet.amplitude_error(frequency)
-    # The lesser harmonics of a large variation are not a transit's.
-    can_lead = np.ones(len(waves), bool)
-    for _, members in families(waves, grid.baseline):
-        can_lead[members] = size[members] > LESSER_SHARE * size[members[0]]
-        # Nor is a strong variation that is nearly one sinusoid.
-        if (
-            snr[members[0]] > EXACT_SNR
-            and size[members[1:]].sum() < LESSER_SHARE * size[members[0]]
-        ):
-            can_lead[members] = False
-
-    # From the ground, the harmonics of the day are the noise.
-    if abs(midnight_of(fit.binned.bins.time)) > NIGHTLY_CONCENTRATION:
-        can_lead &= ~are_harmonics(frequency, 1, DAILY_COHERENCE / np.maximum(frequency, 1))
 
     # Each sinusoid in turn is the strongest harmonic, of each order, with the dip in each trough.
-    order, leader = (each.ravel() for each in np.indices((HIGHEST_HARMONIC, len(waves))))
-    period = (order + 1) / frequency[leader]
-    # The error of its frequency grows with the harmonic.
-    slack = 1 + 2 * frequency / (frequency * snr)[leader, None]
-    is_member = are_harmonics(frequency, period[:, None], grid.baseline / slack)
-    # It needs the harmonics beside it, unless they may have been too faint to be fitted.
-    is_faint = (snr**2 < FAINT_SINUSOIDS) & (len(waves) < RICH_SPECTRUM)
-    may_be_alone = is_faint[leader] & (order <= N_NEIGHBOURS)
-    is_tried = may_be_alone | (is_member.sum(axis=1) > np.minimum(order, N_NEIGHBOURS))
+    leader = np.tile(np.arange(len(waves)), HIGHEST_HARMONIC)
+    order = np.repeat(np.arange(HIGHEST_HARMONIC) + 1, len(waves))
+    period = order / frequency[leader]
+    is_member = are_harmonics(frequency, period[:, None], grid.baseline)
+    is_tried = (order <= LONE_HARMONICS) | (is_member.sum(axis=1) > 2)
     is_tried &= (is_member * size).argmax(axis=1) == leader
-    is_tried &= can_lead[leader] & (period >= grid.periods[0]) & (period <= grid.periods[1] / 2)
-    row = np.repeat(np.flatnonzero(is_tried), order[is_tried] + 1)
+    is_tried &= (period >= grid.periods[0]) & (period <= grid.periods[1] / 2)
+    # A strong variation that is nearly one sinusoid is no dip.
+    is_smooth = (is_member * size).sum(axis=1) < (1 + LEAST_OVERTONES) * size[leader]
+    is_tried &= ~is_smooth | (snr[leader] < EXACT_SNR)
+    row = np.repeat(np.flatnonzero(is_tried), order[is_tried])
     trough = np.arange(row.size) - np.searchsorted(row, row)
-    order, leader, period, is_member = order[row] + 1, leader[row], period[row], is_member[row]
+    order, leader, period, is_member = order[row], leader[row], period[row], is_member[row]
     epoch = (trough - phase[leader] / (2 * np.pi) % 1) / frequency[leader]
 
     # A dip's harmonics are in phase up to one over its duty cycle, and far weaker ones tell little.
-    share = size / size[leader, None]
-    weight = is_member * sinusoid_price(snr, 1) * (np.minimum(10 * share, 1) + share)
+    weight = 2 * is_member * sinusoid_price(snr, 1) * np.sqrt(size / size[leader, None])
     weight[np.arange(row.size), leader] = 0
     ascending = np.argsort(frequency)
     in_phase = weight * (2 * np.cos(phase + 2 * np.pi * frequency * epoch[:, None]) - 1)

@@ -21,7 +21,6 @@ from .._vetting.vetting_data import VettingData
 from .own_dips import unrelated_dips
 from .periods import Aliases, aliases_of, multiples
 from .plan import Plan
-from .refine import settled
 from .single_transits import minimum_period
 
 # A transit is measured on at least this many bins, or its S/N times this.
@@ -112,8 +111,6 @@ def _at_its_period(plan: Plan, fit: Fit, signal: Signal, transits: list[Transit]
         return Measurement(signal, transit)
     both = _view(rest, transits, sign)
     data = both.minus_transits(transits[1:])
-    if transit.duration < MIN_BINS * fit.binned.width / 2:
-        transit = settled(grid, data, transit)
     data, transit = _fitted(data, transit, grid.periods)
 
     # Strong dips of other origin are clipped, so that they count only if they recur.

@@ -19,6 +19,7 @@ from .._runtime.progress import progress
 from .._runtime.warning import collect_warnings
 from .._vetting.thresholds import PLANET_LIKE
 from .characterise import Measurement, characterise
+from .few_transits import chance_of_pair
 from .grid import freedom_of
 from .harmonics import harmonic_gains, harmonics_lead
 from .loop import search
@@ -108,8 +109,9 @@ class Sensitivity:
             is_found[is_found] = _beats_harmonics(plan, fit, transit, depths[is_found])
         # Beyond the grid, only a pair of single transits gives the period.
         if snr.shape[1] == 2 and (transit.period * plan.grid.band[0] > 1 or not fit.is_plain):
-            probability = self.last.dips[plan.signs[0]].probability_of_pair
-            is_found[is_found] = [probability(each) <= self.threshold for each in snr[is_found]]
+            survey = self.last.dips[plan.signs[0]]
+            chance = [chance_of_pair(survey, pair) for pair in snr[is_found]]
+            is_found[is_found] = np.less_equal(chance, self.threshold)
         return is_found
 
     def false_alarms(self) -> tuple[Floats, Floats]:

@@ -39,7 +39,7 @@ def as_signal(grid: SearchGrid, fit: Fit, seed: Seed) -> Fit | None:
     is_in_doubt = seed.is_absorbed and not seed.is_plain
     if is_in_doubt and log_evidence(new) < log_evidence(fit) - LARGEST_LOSS * dropped.size:
         return None
-    return _fitted_in_turn(grid, new, orbit, len(new.sinusoids) > len(rest.sinusoids) + 1)
+    return _fitted_in_turn(new, orbit, len(new.sinusoids) > len(rest.sinusoids) + 1)
 
 
 def _misfit(start: tuple[Fit, Orbit]) -> float:
@@ -54,7 +54,7 @@ def _with_orbit(rest: Fit, orbit: Orbit, dropped: Floats) -> Fit:
     return with_sinusoids(replace(rest, signals=(*rest.signals, signal), dips=dips), dropped)
 
 
-def _fitted_in_turn(grid: SearchGrid, new: Fit, orbit: Orbit, is_rough: bool) -> Fit | None:
+def _fitted_in_turn(new: Fit, orbit: Orbit, is_rough: bool) -> Fit | None:
     """`is_rough` if the orbit was fitted without sinusoids that have come back since."""
     for is_first in (round_ == 0 for round_ in range(MAX_ROUNDS - 1)):
         new = refitted(new)
@@ -63,14 +63,9 @@ def _fitted_in_turn(grid: SearchGrid, new: Fit, orbit: Orbit, is_rough: bool) ->
         depth, error = orbit.data(rest).minus_transits(orbit.transits[1:]).depth_of(old)
         gain = old.depth_error / error - 1
         has_moved = abs(depth - old.depth) > max(SETTLED_DEPTH * old.depth, error)
-        # Under far less noise, the data may tell another period or show a secondary.
-        if gain > 2 * SETTLED_SNR and len(orbit.transits) == 1:
-            better = best_orbit(grid, rest, orbit.sign, old)
-        elif has_moved or abs(gain) > SETTLED_SNR or (is_first and is_rough):
-            better = orbit.refitted(rest)
-        else:
+        if not (has_moved or abs(gain) > SETTLED_SNR or (is_first and is_rough)):
             return new
-        if not better:
+        if not (better := orbit.refitted(rest)):
             return None
         orbit, new = better, _with_orbit(rest, better, np.empty(0))
     return refitted(new)

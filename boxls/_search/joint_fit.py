@@ -1,7 +1,6 @@
 """Fit several signals together, and join those that are parts of one."""
 
 from dataclasses import replace
-from itertools import zip_longest
 
 import numpy as np
 
@@ -65,29 +64,21 @@ def _disentangled(fit: Fit, signals: list[Signal]) -> tuple[Fit, list[Signal]]:
     return fit, signals
 
 
-def joined(grid: SearchGrid, fit: Fit, owner: Signal, part: Signal) -> Fit:
-    """The best way to explain two signals that keep step: as they are, or as the orbits they show.
-
-    They may be the eclipses of a binary, one planet of a shorter period, or two near a resonance.
-    """
+def joined(grid: SearchGrid, fit: Fit, owner: Signal, part: Signal) -> tuple[Fit, Signal]:
+    """With one signal for two that keep step: as its eclipses, or as the orbit that they show."""
     rest, sign = fit.without(owner).without(part), owner.sign
     transits = owner.transits + [_seen_beside(owner, each, grid.baseline) for each in part.transits]
 
-    def fitted(*orbits: Orbit) -> Fit:
-        new = fit
-        for old, each in zip_longest((owner, part), orbits):
-            signal = each and replace(each.as_signal(rest), detection=old.detection)
-            new = new.swapping(old, signal) if signal else new.without(old)
-        return with_events(new)
+    def fitted(orbit: Orbit) -> tuple[Fit, Signal]:
+        signal = replace(orbit.as_signal(rest), detection=owner.detection)
+        return with_events(fit.without(part).swapping(owner, signal)), signal
 
     whole = fitted(Orbit(transits, sign))
     if not (orbit := best_orbit(grid, rest, sign, owner.primary)):
         return whole
-    orbits = [orbit, Orbit(orbit.beside, sign, orbit.transits)] if orbit.beside else [orbit]
-    anew = fitted(*sorted(orbits, key=lambda x: abs(x.transits[0].period - owner.primary.period)))
     # One that merely left the new part out would have the next pass find that again.
-    least = max(log_evidence(whole), log_evidence(fit.without(part)) + SECOND_DIP_PRICE)
-    return anew if log_evidence(anew) > least else whole
+    least = max(log_evidence(whole[0]), log_evidence(fit.without(part)) + SECOND_DIP_PRICE)
+    return anew if log_evidence((anew := fitted(orbit))[0]) > least else whole
 
 
 def owner_of(fit: Fit, part: Signal) -> Signal | None:

@@ -4,37 +4,32 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._model.evidence import lead
+from .._model.evidence import log_evidence
 from .._model.fit import Fit
 from .._model.priors import REFIT_PRICE, SINUSOID_ODDS
-from .._model.refitting import absorbing
-from .._model.signals import Detection, Signal, window_of
+from .._model.refitting import absorbing, with_events
+from .._model.signals import Detection, Signal
 from .._noise.matched_filter import Matched
 from .._noise.sinusoids import are_harmonics
 from .explanations import as_signal
-from .few_transits import few_transits_probability, may_be_transits
-from .fold import Fold
+from .few_transits import few_transits_probability
 from .grid import SearchGrid
 from .harmonics import HARMONICS, harmonic_gains, harmonics_lead
 from .joint_fit import joined, owner_of, refitted_together
 from .own_dips import own_data
-from .seeds import Pass, Seed, in_step, surrogates
-
-# A probability this far below the threshold needs no surrogates of its own.
-PLAINLY_SIGNIFICANT = 1e-4
+from .resonance import two_planets
+from .seeds import Pass, Seed, in_step
 
 
 def best_explanation(this: Pass, seed: Seed, probability: float, threshold: float) -> Fit | None:
     """The fit that best explains the seed, unless this pass's does. `probability` is the seed's."""
     grid, fit = this.fold.grid, this.fit
     rests_on_dips = seed.has_dips and probability > threshold
-    if rests_on_dips and not may_be_transits(this.dips[seed.sign], seed, threshold):
-        return None
     if (new := as_signal(grid, fit, seed)) is None:
         return None
     signal = new.signals[-1]
     rival, name, over_harmonics = _best_rival(fit, seed, signal)
-    margin = lead(new, rival, window_of(signal.transits, fit.binned.bins))
+    margin = log_evidence(new) - log_evidence(rival)
     if name == "sinusoids" and margin < 0:
         return rival if rival is not fit and probability <= threshold else None
 
@@ -45,22 +40,33 @@ def best_explanation(this: Pass, seed: Seed, probability: float, threshold: floa
     has_strayed = not in_step(signal.primary, seed.transit, grid.baseline)
     if has_strayed and score + 2 * REFIT_PRICE < seed.score / 2:
         probability, vouched = 1, -np.inf
-    floor = few_transits_probability(new, rest, data, rests_on_dips)
+    floor = few_transits_probability(new, data, rests_on_dips)
     if score > vouched and floor <= threshold:
-        null = this.null
-        if probability > PLAINLY_SIGNIFICANT * threshold:
-            fold = Fold(this.fold.bands, new.covariance)
-            null = surrogates(fold, new, new.clipped.white, this.signs, this.rng)
-        probability = min(probability, null.judge(score, threshold)[0])
+        probability = min(probability, this.null.judge(score, threshold)[0])
     if (probability := max(probability, floor)) > threshold:
         return None
 
     rivals = {"sinusoids": over_harmonics} | {name: margin}
     found = replace(signal, detection=Detection(probability, this.sde(max(score, vouched)), rivals))
-    new = new.swapping(signal, found)
-    if owner := owner_of(rest, found):
-        return joined(grid, new, owner, found)
-    return refitted_together(grid, new, found) if len(new.periods) > 1 else new
+    return _among_the_others(this, new.swapping(signal, found), found, threshold)
+
+
+def _among_the_others(this: Pass, fit: Fit, signal: Signal, threshold: float) -> Fit:
+    """Join the signal to one that it keeps step with, split it in two, or refit those it meets."""
+    grid = this.fold.grid
+    if owner := owner_of(fit.without(signal), signal):
+        fit, signal = joined(grid, fit, owner, signal)
+    rest, planets = fit.without(signal), []
+    for data, planet in two_planets(grid, rest, signal):
+        score = float(grid.score(data, planet.period, planet.epoch, planet.duration))
+        if (probability := this.null.judge(score, threshold)[0]) <= threshold:
+            detection = replace(signal.detection, probability=probability, sde=this.sde(score))
+            planets.append(replace(Signal.fitted(data, [planet], signal.sign), detection=detection))
+    if planets:
+        fit, signal = with_events(replace(rest, signals=(*rest.signals, *planets))), planets[-1]
+    elif owner:
+        return fit
+    return refitted_together(grid, fit, signal) if len(fit.periods) > 1 else fit
 
 
 def _best_rival(fit: Fit, seed: Seed, signal: Signal) -> tuple[Fit, str, float]:

@@ -21,8 +21,6 @@ from .single_transits import single_transits, with_singles
 SPARE_PASSES = 8
 # The noise is refitted under a peak that is at least this rare, in case it has absorbed a signal.
 WORTH_REFITTING = 0.15
-# A rich spectrum has many harmonics by chance, so only this many absorbed seeds may fail.
-MAX_FAILURES = 4
 
 
 @dataclass(frozen=True)
@@ -55,45 +53,34 @@ def search(plan: Plan) -> Solution:
 
 def _improvements(plan: Plan, this: Pass, failed: list[Seed]) -> Iterator[Fit | None]:
     """For each seed in turn, a fit that explains more, or None. Absorbed seeds fail once."""
-    fit, threshold, baseline = this.fit, plan.options.threshold, plan.grid.baseline
-    for seed in _in_order(this, plan.signs):
+    fit, grid, threshold = this.fit, plan.grid, plan.options.threshold
+    absorbed = [seed for sign in plan.signs for seed in absorbed_seeds(grid, fit, sign)]
+
+    def can_wait(seed: Seed) -> bool:
+        """What is plain to see comes first, unless it may be what the sinusoids have left."""
+        near = (
+            replace(x.transit, period=k * x.transit.period) for x in absorbed for k in (0.5, 1, 2)
+        )
+        is_left_over = any(in_step(seed.transit, each, grid.baseline) for each in near)
+        return not seed.is_plain and (is_left_over or not seed.has_dips)
+
+    for seed in sorted(absorbed + this.seeds, key=can_wait):
         if seed.is_absorbed:
-            is_new = not any(
-                in_step(seed.transit, old.transit, baseline)
-                for old in failed
-                if old.is_plain == seed.is_plain
-            )
-            if is_new and len(failed) < MAX_FAILURES:
+            tried = (old.transit for old in failed if old.is_plain == seed.is_plain)
+            if not any(in_step(seed.transit, each, grid.baseline) for each in tried):
                 yield best_explanation(this, seed, 1, threshold)
                 failed.append(seed)
         elif seed.transit.depth > 0:
             probability = this.null.judge(seed.score, threshold)[0]
-            may_be_absorbed = probability < WORTH_REFITTING and not fit.is_plain
-            if probability <= threshold or may_be_absorbed or seed.has_dips:
+            may_gain = seed.has_dips or not fit.is_plain
+            if probability <= threshold or (may_gain and probability < WORTH_REFITTING):
                 yield best_explanation(this, seed, probability, threshold)
-    dips = single_transits(this.dips.values(), threshold, may_pair=True)
-    if pair := pair_among(fit, dips, plan.grid.periods):
-        yield best_explanation(this, *pair, threshold)
+    for survey in this.dips.values():
+        if pair := pair_among(survey, grid.periods, threshold):
+            yield best_explanation(this, *pair, threshold)
     # Single transits may have hidden a weaker period, so the residual is folded once more.
-    if singles := [dip for dip in dips if dip.probability <= threshold]:
+    if singles := single_transits(this.dips.values(), threshold):
         yield with_singles(fit, singles)
-
-
-def _in_order(this: Pass, signs: tuple[int, ...]) -> list[Seed]:
-    """What is plain to see comes first, unless it may be what the sinusoids have left."""
-    grid = this.fold.grid
-    absorbed = [seed for sign in signs for seed in absorbed_seeds(grid, this.fit, sign)]
-    periods = [
-        replace(seed.transit, period=ratio * seed.transit.period)
-        for seed in absorbed
-        for ratio in (0.5, 1, 2)
-    ]
-
-    def can_wait(seed: Seed) -> bool:
-        is_left_over = any(in_step(seed.transit, each, grid.baseline) for each in periods)
-        return not seed.is_plain and (is_left_over or not seed.has_dips)
-
-    return sorted(absorbed + this.seeds, key=can_wait)
 
 
 def _strongest(this: Pass, threshold: float) -> tuple[Signal, Tail]:

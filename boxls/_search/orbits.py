@@ -1,12 +1,11 @@
-"""The orbit that best explains some dips: a planet, a binary, or one of two planets."""
+"""The orbit that best explains some dips: a planet's or a binary's."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .._model.fit import Fit
-from .._model.priors import SECOND_DIP_PRICE
-from .._model.signals import EXACT_SNR, Signal, reach_of, window_of
+from .._model.signals import EXACT_SNR, Signal, reach_of
 from .._model.transit_fit import best_timed_transit, best_transit
 from .._noise.events import STRONG_SNR
 from .._noise.matched_filter import Matched
@@ -14,25 +13,20 @@ from .._noise.shapes import Transit
 from .._vetting.secondary import second_dip
 from .grid import SearchGrid
 from .own_dips import far_too_deep, own_data
-from .periods import likeliest_period
+from .periods import likeliest_period, multiples
 from .refine import settled
-from .seeds import in_step
 
 # While its period is chosen, other dips count for no more than this many times a transit's S/N.
 CLIPPED_RATIO = 3
-# Two templates can mimic an eclipse's shape and time better than one does, by this share.
-MIMICKED = 0.05
 
 
 @dataclass(frozen=True)
 class Orbit:
     transits: list[Transit]  #: the primary, and any secondary
     sign: int
-    #: another planet that meets it, which is left in the data for a later pass to judge
-    beside: list[Transit] = field(default_factory=list)
 
     def data(self, fit: Fit) -> Matched:
-        return own_data(fit, self.sign, self.transits + self.beside).minus_transits(self.beside)
+        return own_data(fit, self.sign, self.transits)
 
     def refitted(self, fit: Fit) -> "Orbit | None":
         """With its shapes fitted again, at about the same period; nothing if there is no dip."""
@@ -72,19 +66,12 @@ def best_orbit(grid: SearchGrid, fit: Fit, sign: int, start: Transit) -> Orbit |
     rest = own.minus_transits([primary])
     secondary = best_transit(rest, second.transit, is_period_fixed=True)
     is_apart = abs(primary.offset(np.array(secondary.epoch))) > reach_of(primary)
-    if not (secondary.depth > 0 and is_apart):
-        return Orbit([primary], sign)
-    # Only dips that are not evenly spaced, or that drift, can be told from a circular binary's.
-    free = best_transit(rest, secondary)
-    half = replace(free, period=free.period / 2)
-    if _are_centred_apart(primary, half, grid.baseline, MIMICKED / 2) and (
-        planets := _as_two_planets(grid, data, primary, secondary)
+    # The dips of another planet would come in only some of the cycles.
+    if (
+        not (secondary.depth > 0 and is_apart)
+        or multiples(rest, secondary, grid.baseline)[0].argmax()
     ):
-        # By the score, as any two deep dips would have the higher S/N at some period.
-        weaker, stronger = sorted(
-            planets, key=lambda x: float(grid.score(data, x.period, x.epoch, x.duration))
-        )
-        return Orbit([stronger], sign, [weaker])
+        return Orbit([primary], sign)
     primary = best_transit(own.minus_transits([secondary]), primary)
     is_deeper = secondary.depth > primary.depth and secondary.snr > primary.snr / 2
     return Orbit([secondary, primary] if is_deeper else [primary, secondary], sign)
@@ -95,30 +82,3 @@ def _unshared(fit: Fit, data: Matched, sign: int) -> Matched:
     bins = fit.binned.bins
     taken = [each.depth_changes(bins) for each in fit.signals if each.primary.snr >= EXACT_SNR]
     return data.minus(-sign * np.sum(taken, axis=0)) if taken else data
-
-
-def _are_centred_apart(first: Transit, other: Transit, baseline: float, share: float) -> bool:
-    """By this share of a duration, at either end of the data."""
-    ends = first.middle(first.cycle(np.array([0, baseline])))
-    return bool(np.abs(other.offset(ends)).max() > share * first.duration)
-
-
-def _as_two_planets(
-    grid: SearchGrid, data: Matched, primary: Transit, secondary: Transit
-) -> list[Transit] | None:
-    """If the second dip fits far better with a period of its own, as near a resonance."""
-    window = window_of([primary], data.covariance.points)
-    apart = data.covariance.without(window).match(data.values)
-    other = best_transit(apart, likeliest_period(grid, apart, settled(grid, apart, secondary)))
-    if not other.depth > 0 or in_step(other, primary, grid.baseline):
-        return None
-    first = best_transit(data.minus_transits([other]), primary)
-    # A sum of two templates can mimic one eclipse, unless they are centred apart.
-    if not _are_centred_apart(first, other, grid.baseline, MIMICKED):
-        return None
-    binary, planets = (
-        (data.minus_transits(each).white ** 2).sum()
-        for each in ([primary, secondary], [first, other])
-    )
-    needed = 2 * SECOND_DIP_PRICE + (MIMICKED * np.hypot(primary.snr, secondary.snr)) ** 2
-    return [first, other] if first.depth > 0 and binary - planets > needed else None

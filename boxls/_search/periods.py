@@ -15,7 +15,6 @@ from .._model.priors import (
     SECOND_DIP_PRICE,
     period_prior,
 )
-from .._model.timing import uneven_spacing
 from .._model.transit_fit import LARGEST_DUTY_CYCLE, best_transit
 from .._noise.matched_filter import EventStatistics, Matched
 from .._noise.points import Indices
@@ -104,12 +103,8 @@ def multiples(data: Matched, transit: Transit, longest: float) -> tuple[Floats, 
     slot = np.where(count > 1, gain[0], -1).argmax(axis=1)
     own, beyond = gain[:, k - 1, slot], np.maximum(gain - SECOND_DIP_PRICE, 0)
     others = beyond.sum(axis=2) - beyond[:, k - 1, slot]
-    evidence = np.logaddexp.reduce(common[:, None] + own + others) + (PERIOD_EXPONENT - 1) * np.log(
-        k
-    )
-    # The two eclipses of an eccentric orbit are unevenly spaced.
-    if k.size > 1 and cycle.size > 3 and others[0, 1] > 0:
-        evidence[1] += uneven_spacing(data, transit, cycle) ** 2 / 2
+    prior = (PERIOD_EXPONENT - 1) * np.log(k)
+    evidence = np.logaddexp.reduce(common[:, None] + own + others) + prior
     # Or all are the signal's, and an unrelated event has spoilt one, which may then have any depth.
     a, b = a[:, 0, :1] - weight * each.depth, b[:, 0, :1] - weight
     spoilt = common[:, None] - without_signal + np.maximum(a, 0) ** 2 / (2 * b + 1e-300)

@@ -56,7 +56,9 @@ def _may_be_harmonics(fit: Fit, seed: Seed) -> Mask:
         return is_own
     # Others keep step by chance, and are too large to be the transit's.
     depth = seed.sign * fit.data.periodic(transit.period, transit.epoch, transit.duration).depth
-    return is_own & (size < LARGEST_HARMONIC * depth * transit.duration / transit.period)
+    # Transits that were set aside as strong dips gave the sinusoids nothing.
+    duty_cycle = transit.contains(fit.binned.bins.time[fit.quiet.used]).mean()
+    return is_own & (size < LARGEST_HARMONIC * depth * duty_cycle)
 
 
 def _phase_curve(fit: Fit, seed: Seed, dropped: Floats) -> Sinusoids:

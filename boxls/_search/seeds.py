@@ -94,13 +94,25 @@ class Pass:
 
     @cached_property
     def null(self) -> Surrogates:
+        """Block permutations of the whitened residual, each searched as the data are."""
         data, transit = self.fit.clipped, self.seeds[-1].transit
         bins, white = self.fit.binned.bins, data.white
         template = data.covariance.whiten(transit.shape(bins.time, bins.exposure))
         if (length := np.sqrt((template**2).sum())) > 0:
             snr = (template * white).sum() / length
             white = white - template / length * np.sign(snr) * max(abs(snr) - NOISE_SNR, 0)
-        return surrogates(self.fold, self.fit, white, self.signs, self.rng)
+        grid, covariance = self.fold.grid, data.covariance
+        longest = float(grid.duty_cycles(grid.band[0])[1] / grid.band[0])
+        block = int(BOXES_PER_BLOCK * longest / bins.cadence)
+
+        def search(frequency: Floats) -> Floats:
+            permuted = block_permutation(white, covariance.used, block, self.rng)
+            copies = map(covariance.match_white(permuted).signed, self.signs)
+            peaks = [self.fold.peaks(x, self.fold.spectrum(x, frequency)) for x in copies]
+            return np.concatenate([each.score for each in peaks])
+
+        slope = GAUSSIAN_SLOPE if self.fit.is_plain else REAL_SLOPE
+        return Surrogates(search, grid.coarse, self.rng, slope)
 
     @cached_property
     def dips(self) -> dict[int, DipSurvey]:
@@ -109,24 +121,6 @@ class Pass:
     def sde(self, score: float) -> float:
         heights = self.spectrum.heights
         return float((np.sqrt(max(score, 0)) - heights.mean()) / (heights.std() or np.inf))
-
-
-def surrogates(
-    fold: Fold, fit: Fit, white: Floats, signs: tuple[int, ...], rng: np.random.Generator
-) -> Surrogates:
-    """Block permutations of these whitened values, each searched as the data are."""
-    grid, covariance = fold.grid, fit.covariance
-    longest = float(grid.duty_cycles(grid.band[0])[1] / grid.band[0])
-    block = int(BOXES_PER_BLOCK * longest / fit.binned.bins.cadence)
-
-    def search(frequency: Floats) -> Floats:
-        copy = covariance.match_white(block_permutation(white, covariance.used, block, rng))
-        each = [copy.signed(sign) for sign in signs]
-        return np.concatenate(
-            [fold.peaks(data, fold.spectrum(data, frequency)).score for data in each]
-        )
-
-    return Surrogates(search, grid.coarse, rng, GAUSSIAN_SLOPE if fit.is_plain else REAL_SLOPE)
 
 
 def _seeds(grid: SearchGrid, fit: Fit, sign: int, peaks: Peaks) -> list[Seed]:

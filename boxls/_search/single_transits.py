@@ -18,11 +18,9 @@ from .own_dips import own_data
 RULED_OUT = 9
 
 
-def single_transits(
-    surveys: Iterable[DipSurvey], threshold: float, may_pair: bool = False
-) -> list[SingleDip]:
+def single_transits(surveys: Iterable[DipSurvey], threshold: float) -> list[SingleDip]:
     """Of either sign, strongest first."""
-    found = [dip for survey in surveys for dip in survey.singles(threshold, may_pair)]
+    found = [dip for survey in surveys for dip in survey.singles(threshold)]
     return sorted(found, key=lambda dip: -dip.snr)
 
 

@@ -79,15 +79,13 @@ def test_what_is_no_event(signal):
     assert result.single_events == result.candidates == []
 
 
-def test_a_dip_counts_for_less_on_a_star_that_flares_or_between_skips():
-    def probability(signal, keep=slice(None)):
-        result = search(signal + LONE * 0.6, keep=keep, false_alarm_threshold=0.1)
+def test_a_dip_counts_for_less_on_a_star_that_flares():
+    def probability(signal):
+        result = search(signal + LONE * 0.6, false_alarm_threshold=0.1)
         (event,) = [each for each in result.single_events if abs(each.transit_time - 17.3) < 0.1]
         return event.false_alarm_probability
 
-    flaring, skips = flares(count=40), np.abs(np.abs(T - 17.3) - 0.135) > 0.006
-    assert probability(0) < probability(flaring) / 30
-    assert probability(flaring) < probability(flaring, skips) / 3
+    assert probability(0) < probability(flares(count=40)) / 30
 
 
 def test_a_dip_counts_for_less_where_the_star_is_restless():
