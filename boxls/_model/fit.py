@@ -8,6 +8,7 @@ as leaving the bin out, and so they are kept as masks.
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain
 from typing import Self
 
 import numpy as np
@@ -72,10 +73,14 @@ class Fit:
 
     def without(self, signal: Signal) -> Self:
         """With that signal back in the data, and all else as it is."""
-        return replace(self, signals=tuple(each for each in self.signals if each is not signal))
+        return self.swapping(signal)
 
-    def swapping(self, old: Signal, new: Signal) -> Self:
-        return replace(self, signals=tuple(new if each is old else each for each in self.signals))
+    def swapping(self, old: Signal, *new: Signal) -> Self:
+        places = (new if each is old else [each] for each in self.signals)
+        return replace(self, signals=tuple(chain.from_iterable(places)))
+
+    def plus(self, signal: Signal) -> Self:
+        return replace(self, signals=(*self.signals, signal))
 
     def usable(self, mask: Mask) -> Mask:
         usable = ~(self.left_out | mask)

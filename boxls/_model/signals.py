@@ -119,11 +119,13 @@ class Signal:
     sign: int
     in_bins: Floats
     variance: Floats | float  #: added to each bin's white noise, for what is still unexplained
-    detection: Detection = field(default_factory=Detection)
+    detection: Detection
     floor: Floats | float = 0  #: added too, in case flaws are too small to see but add up
 
     @classmethod
-    def fitted(cls, data: Matched, transits: Sequence[Transit], sign: int) -> Self:
+    def fitted(
+        cls, data: Matched, transits: Sequence[Transit], sign: int, detection: Detection
+    ) -> Self:
         """`data` have the signal's sign."""
         points, eclipses, model = data.covariance.points, [], np.zeros(data.values.size)
         primary, baseline = transits[0], float(points.time[-1])
@@ -135,30 +137,28 @@ class Signal:
             eclipses.append(Eclipse.fitted(data.minus(model + others), transit, n_places))
             model += eclipses[-1].at(points)
         if primary.snr < EXACT_SNR:
-            return cls(tuple(eclipses), sign, sign * model, 0)
+            return cls(tuple(eclipses), sign, sign * model, 0, detection)
         floor = np.sum(
             [window_of([each], points) * (BEST_PRECISION * each.depth) ** 2 for each in transits],
             axis=0,
         )
         variance = _variance(data.minus(model), transits)
-        return cls(tuple(eclipses), sign, sign * model, variance, floor=floor)
+        return cls(tuple(eclipses), sign, sign * model, variance, detection, floor)
 
     @classmethod
-    def outside_the_fit(cls, transits: Sequence[Transit], sign: int, detection: Detection) -> Self:
+    def of(cls, transits: Sequence[Transit], sign: int, detection: Detection) -> Self:
         """One that is to be measured, though it is no component."""
         return cls(tuple(Eclipse(each, 0) for each in transits), sign, np.empty(0), 0, detection)
 
-    @classmethod
-    def bare(
-        cls,
-        transits: Sequence[Transit],
-        sign: int,
-        bins: Points,
-        detection: Detection | None = None,
-    ) -> Self:
-        """With no departures from the templates."""
-        signal = cls.outside_the_fit(transits, sign, detection or Detection())
+    def bare(self, bins: Points) -> Self:
+        """As a component whose transits are evenly spaced, and do not depart from the template."""
+        even = [replace(each, delays=None) for each in self.transits]
+        signal = self.of(even, self.sign, self.detection)
         return replace(signal, in_bins=signal.at(bins))
+
+    @property
+    def has_departures(self) -> bool:
+        return self.primary.snr >= EXACT_SNR or self.primary.delays is not None
 
     @property
     def transits(self) -> list[Transit]:
@@ -178,11 +178,6 @@ class Signal:
 
     def at(self, points: Points) -> Floats:
         return self.sign * np.sum([eclipse.at(points) for eclipse in self.eclipses], axis=0)
-
-    def depth_changes(self, bins: Points) -> Floats:
-        """The part of `in_bins` that the transits owe to having depths of their own."""
-        even = tuple(replace(each, extra_depths=None) for each in self.eclipses)
-        return self.in_bins - replace(self, eclipses=even).at(bins)
 
 
 def _variance(residual: Matched, transits: Sequence[Transit]) -> Floats:

@@ -253,9 +253,11 @@ def best_timed_transit(data: Matched, start: Transit) -> Transit:
     for _ in range(2):
         timed = retimed(data, best_transit(data, timed))
     assert timed.delays is not None
-    return (
-        best_transit(data, timed) if timed.delays[1].std() > time_jitter(data, timed) else transit
-    )
+    if timed.delays[1].std() > time_jitter(data, timed):
+        return max(
+            transit, best_transit(data, timed), key=lambda each: each.depth / each.depth_error
+        )
+    return transit
 
 
 def without_outliers(data: Matched, transit: Transit) -> Matched:

@@ -214,8 +214,8 @@ def passes_vetting(plan: Plan, fit: Fit, transit: Transit) -> bool:
     binned, sign = _dimmed(plan, fit, transit, transit.depth, False), plan.signs[0]
     sums = fit.data.periodic(transit.period, transit.epoch, transit.duration, transit.profile)
     transit = replace(transit, depth_error=float(sums.depth_error))
-    signal = Signal.bare([transit], sign, binned.bins, Detection(0))
-    with_planet = replace(fit, binned=binned, signals=(*fit.signals, signal))
+    signal = Signal.of([transit], sign, Detection(0)).bare(binned.bins)
+    with_planet = replace(fit.plus(signal), binned=binned)
     return _is_planet_like(characterise(replace(plan, binned=binned), with_planet, signal), transit)
 
 

@@ -39,7 +39,7 @@ def contact_binary(plan: Plan, fit: Fit, tail: Tail) -> list[Measurement]:
     plain = Fit(fit.binned, noise, fit.left_out, none, none, np.ones(bins.size))
     gain = (fit.quiet.whiten(fit.without_signals - fit.residual) ** 2).sum()
     detection = Detection(float(tail.probability(gain**0.5)))
-    return [characterise(plan, plain, Signal.outside_the_fit(eclipses, 1, detection))]
+    return [characterise(plan, plain, Signal.of(eclipses, 1, detection))]
 
 
 def _eclipses(plan: Plan, fit: Fit, period: float) -> list[Transit]:

@@ -8,7 +8,7 @@ from .._inputs.series import Floats
 from .._model.evidence import log_evidence
 from .._model.fit import Fit
 from .._model.refitting import refitted, with_noise, with_sinusoids
-from .._model.signals import Signal
+from .._model.signals import Detection, Signal
 from .._noise.sinusoids import LEAST_GAIN
 from .grid import SearchGrid
 from .orbits import Orbit, best_orbit
@@ -32,8 +32,8 @@ def as_signal(grid: SearchGrid, fit: Fit, seed: Seed) -> Fit | None:
     rest, orbit = min(tried, key=_misfit) if len(tried) > 1 else tried[0]
     if seed.is_plain:
         # By least squares once more, as a Gaussian process would take up the error of a rough fit.
-        bare = Signal.bare(orbit.transits, orbit.sign, rest.binned.bins)
-        rest = with_noise(replace(rest, signals=(*rest.signals, bare))).without(bare)
+        bare = Signal.of(orbit.transits, orbit.sign, Detection()).bare(rest.binned.bins)
+        rest = with_noise(rest.plus(bare)).without(bare)
         orbit = best_orbit(grid, rest, seed.sign, orbit.transits[0]) or orbit
     new = _with_orbit(rest, orbit, dropped)
     is_in_doubt = seed.is_absorbed and not seed.is_plain
@@ -50,8 +50,11 @@ def _misfit(start: tuple[Fit, Orbit]) -> float:
 
 def _with_orbit(rest: Fit, orbit: Orbit, dropped: Floats) -> Fit:
     """The sinusoids that were dropped come back if they are still needed."""
-    signal, dips = orbit.as_signal(rest), unrelated_dips(rest, orbit.sign, orbit.transits)
-    return with_sinusoids(replace(rest, signals=(*rest.signals, signal), dips=dips), dropped)
+    signal, dips = (
+        orbit.as_signal(rest, Detection()),
+        unrelated_dips(rest, orbit.sign, orbit.transits),
+    )
+    return with_sinusoids(replace(rest.plus(signal), dips=dips), dropped)
 
 
 def _fitted_in_turn(new: Fit, orbit: Orbit, is_rough: bool) -> Fit | None:

@@ -30,7 +30,8 @@ def refitted_together(grid: SearchGrid, fit: Fit, latest: Signal) -> Fit:
     met = [each for each, window in zip(periodic, windows, strict=True) if (window & own).any()]
     # For each, the share of its bins that another has too.
     shared = (windows & (windows.sum(axis=0) > 1)).sum(axis=1) / windows.sum(axis=1).clip(1)
-    if len(met) > 1 and shared.max() > UNRELATED_SHARE:
+    has_delays = any(each.primary.delays is not None for each in met)
+    if len(met) > 1 and (has_delays or shared.max() > UNRELATED_SHARE):
         fit, met = _disentangled(fit, met)
     elif len(latest.eclipses) == 1:
         met = [each for each in met if each is not latest]
@@ -42,7 +43,7 @@ def refitted_together(grid: SearchGrid, fit: Fit, latest: Signal) -> Fit:
             orbit = Orbit(old.transits, old.sign).refitted(rest)
         # One that the others now explain is dropped.
         if orbit and orbit.transits[0].snr > min(old.primary.snr / 2, STRONG_SNR):
-            fit = fit.swapping(old, replace(orbit.as_signal(rest), detection=old.detection))
+            fit = fit.swapping(old, orbit.as_signal(rest, old.detection))
         else:
             fit = rest
     fit = with_events(fit) if met else fit
@@ -55,39 +56,46 @@ def _disentangled(fit: Fit, signals: list[Signal]) -> tuple[Fit, list[Signal]]:
     signals, bins = list(signals), fit.binned.bins
     for is_refitted in (False, True, True):
         for index, old in enumerate(signals):
-            primary, others = replace(old.primary, delays=None), old.transits[1:]
+            primary, *others = old.transits
             if is_refitted:
                 data = fit.without(old).data.signed(old.sign).minus_transits(others)
                 primary = best_transit(data, primary)
-            signals[index] = Signal.bare([primary, *others], old.sign, bins, old.detection)
+            signals[index] = Signal.of([primary, *others], old.sign, old.detection).bare(bins)
             fit = fit.swapping(old, signals[index])
     return fit, signals
 
 
 def joined(grid: SearchGrid, fit: Fit, owner: Signal, part: Signal) -> tuple[Fit, Signal]:
-    """With one signal for two that keep step: as its eclipses, or as the orbit that they show."""
-    rest, sign = fit.without(owner).without(part), owner.sign
-    transits = owner.transits + [_seen_beside(owner, each, grid.baseline) for each in part.transits]
+    """Two signals that keep step are one's eclipses, unless those are better grouped anew.
 
-    def fitted(orbit: Orbit) -> tuple[Fit, Signal]:
-        signal = replace(orbit.as_signal(rest), detection=owner.detection)
-        return with_events(fit.without(part).swapping(owner, signal)), signal
-
-    whole = fitted(Orbit(transits, sign))
-    if not (orbit := best_orbit(grid, rest, sign, owner.primary)):
-        return whole
+    They may be one planet of a shorter period, or that and a neighbour near a resonance.
+    """
+    fit, sign = fit.without(part), owner.sign
+    eclipses = owner.transits + [_seen_beside(owner, each, grid.baseline) for each in part.transits]
+    rest, found = fit.without(owner), list[Signal]()
+    signal = Orbit(eclipses, sign).as_signal(rest, owner.detection)
+    for each in [eclipses[len(owner.eclipses)], *owner.transits]:
+        is_left = rest.data.signed(sign).depth_of(each)[0] > each.depth / 2
+        if is_left and (orbit := best_orbit(grid, rest, sign, each)):
+            new = orbit.as_signal(rest, (part if found else owner).detection)
+            if not owner_of(rest, new):
+                rest, found = rest.plus(new), [*found, new]
+    whole, anew = (with_events(fit.swapping(owner, *each)) for each in ([signal], found))
     # One that merely left the new part out would have the next pass find that again.
-    least = max(log_evidence(whole[0]), log_evidence(fit.without(part)) + SECOND_DIP_PRICE)
-    return anew if log_evidence((anew := fitted(orbit))[0]) > least else whole
+    least = max(log_evidence(whole), log_evidence(fit) + SECOND_DIP_PRICE)
+    return (anew, found[-1]) if found and log_evidence(anew) > least else (whole, signal)
 
 
 def owner_of(fit: Fit, part: Signal) -> Signal | None:
     """The known signal of which this would be the second eclipse."""
     baseline = fit.binned.baseline
-    for signal in (each for each in fit.signals if not each.is_single and each.sign == part.sign):
-        if in_step(_seen_beside(signal, part.primary, baseline), signal.primary, baseline):
-            return signal
-    return None
+    seen = {
+        each: _seen_beside(each, part.primary, baseline)
+        for each in fit.signals
+        if not each.is_single and each.sign == part.sign
+    }
+    owners = (each for each in seen if in_step(seen[each], each.primary, baseline))
+    return min(owners, key=lambda x: abs(x.primary.period - seen[x].period), default=None)
 
 
 def _seen_beside(signal: Signal, transit: Transit, baseline: float) -> Transit:

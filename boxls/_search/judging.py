@@ -56,14 +56,14 @@ def _among_the_others(this: Pass, fit: Fit, signal: Signal, threshold: float) ->
     grid = this.fold.grid
     if owner := owner_of(fit.without(signal), signal):
         fit, signal = joined(grid, fit, owner, signal)
-    rest, planets = fit.without(signal), []
-    for data, planet in two_planets(grid, rest, signal):
+    planets = []
+    for data, planet in two_planets(grid, fit.without(signal), signal):
         score = float(grid.score(data, planet.period, planet.epoch, planet.duration))
         if (probability := this.null.judge(score, threshold)[0]) <= threshold:
             detection = replace(signal.detection, probability=probability, sde=this.sde(score))
-            planets.append(replace(Signal.fitted(data, [planet], signal.sign), detection=detection))
+            planets.append(Signal.fitted(data, [planet], signal.sign, detection))
     if planets:
-        fit, signal = with_events(replace(rest, signals=(*rest.signals, *planets))), planets[-1]
+        fit, signal = with_events(fit.swapping(signal, *planets)), planets[-1]
     elif owner:
         return fit
     return refitted_together(grid, fit, signal) if len(fit.periods) > 1 else fit

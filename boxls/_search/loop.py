@@ -88,4 +88,4 @@ def _strongest(this: Pass, threshold: float) -> tuple[Signal, Tail]:
     probability, tail = this.null.judge(seed.score, threshold)
     # If it is significant and yet no signal, it has lost to a rival, or has too few transits.
     detection = Detection(probability if probability > threshold else 1, this.sde(seed.score))
-    return Signal.outside_the_fit([seed.transit], seed.sign, detection), tail
+    return Signal.of([seed.transit], seed.sign, detection), tail

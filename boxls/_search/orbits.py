@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._model.fit import Fit
-from .._model.signals import EXACT_SNR, Signal, reach_of
+from .._model.signals import Detection, Signal, reach_of
 from .._model.transit_fit import best_timed_transit, best_transit
 from .._noise.events import STRONG_SNR
 from .._noise.matched_filter import Matched
@@ -38,8 +38,8 @@ class Orbit:
             others[index] = best_transit(rest, other, is_period_fixed=True)
         return replace(self, transits=[primary, *(each for each in others if each.depth > 0)])
 
-    def as_signal(self, fit: Fit) -> Signal:
-        return Signal.fitted(self.data(fit), self.transits, self.sign)
+    def as_signal(self, fit: Fit, detection: Detection) -> Signal:
+        return Signal.fitted(self.data(fit), self.transits, self.sign, detection)
 
 
 def best_orbit(grid: SearchGrid, fit: Fit, sign: int, start: Transit) -> Orbit | None:
@@ -78,7 +78,6 @@ def best_orbit(grid: SearchGrid, fit: Fit, sign: int, start: Transit) -> Orbit |
 
 
 def _unshared(fit: Fit, data: Matched, sign: int) -> Matched:
-    """With the depth put back that other signals may have taken from transits that meet theirs."""
-    bins = fit.binned.bins
-    taken = [each.depth_changes(bins) for each in fit.signals if each.primary.snr >= EXACT_SNR]
+    """With other signals as bare templates, as their departures may hold transits they meet."""
+    taken = [x.in_bins - x.bare(fit.binned.bins).in_bins for x in fit.signals if x.has_departures]
     return data.minus(-sign * np.sum(taken, axis=0)) if taken else data

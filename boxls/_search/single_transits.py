@@ -1,7 +1,6 @@
 """Transits that are seen once: as components of a fit, and the periods that they allow."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 
 import numpy as np
 
@@ -30,9 +29,7 @@ def with_singles(fit: Fit, dips: list[SingleDip]) -> Fit:
         start = single_transit(dip.middle, dip.duration, fit.binned.bins)
         data = own_data(fit, dip.sign, [start])
         if (transit := best_transit(data, start)).depth > 0:
-            signal = Signal.fitted(data, [transit], dip.sign)
-            signal = replace(signal, detection=Detection(dip.probability))
-            fit = replace(fit, signals=(*fit.signals, signal))
+            fit = fit.plus(Signal.fitted(data, [transit], dip.sign, Detection(dip.probability)))
     return with_events(fit) if dips else fit
 
 

@@ -296,6 +296,6 @@ def test_the_depth_that_one_transit_took_can_be_given_back():
     is_deeper = np.abs(t - 4.7) < 1
     fit = searched(t, shape * np.where(is_deeper, 0.013, 0.01), 0)._findings.fit
     (signal,), bins = fit.signals, fit.binned.bins
-    taken = signal.depth_changes(bins) / signal.primary.depth
+    taken = (signal.in_bins - signal.bare(bins).in_bins) / signal.primary.depth
     assert taken[is_deeper].max() - taken[~is_deeper].min() == pytest.approx(0.3, abs=0.03)
     assert np.abs(taken[~is_deeper]).max() < 0.04
