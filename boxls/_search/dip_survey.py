@@ -8,7 +8,7 @@ import numpy as np
 from .._inputs.series import Floats, Mask
 from .._model.fit import Fit
 from .._model.signals import single_transit
-from .._noise.events import DIP_REACH, STRONG_SNR, Events, polished
+from .._noise.events import STRONG_SNR, Events, polished
 from .._noise.points import runs
 from .._significance.tail import REAL_SLOPE, Tail
 
@@ -49,12 +49,13 @@ class DipSurvey:
 
     def singles(self, threshold: float) -> list[SingleDip]:
         """The strong dips that the star would make with less than this probability."""
-        found = []
-        for middle, duration, snr in self.strong:
-            if self.probability(snr) <= threshold and (
-                trusted := self._trusted_snr(middle, duration)
-            ):
-                found.append(SingleDip(middle, duration, snr, self.sign, self.probability(trusted)))
+        found = [
+            SingleDip(
+                middle, duration, snr, self.sign, self.probability(self.local_snr(middle, duration))
+            )
+            for middle, duration, snr in self.strong
+            if self.probability(snr) <= threshold and not self._is_a_glitch(middle, duration)
+        ]
         return [dip for dip in found if dip.probability <= threshold]
 
     def probability(self, snr: float, n_own: int = 1) -> float:
@@ -85,26 +86,37 @@ class DipSurvey:
         scores = dips[_is_well_seen(self.fit, dips)].distinct(N_DIPS + 2).snr[1:] ** 2
         return replace(Tail.of_scores(scores, N_DIPS, 1, REAL_SLOPE), n_peaks=TAIL_POWER)
 
-    def _trusted_snr(self, middle: float, duration: float) -> float:
-        """Over the same template's scatter nearby; 0 if something else explains the dip better."""
+    def local_snr(self, middle: float, duration: float) -> float:
+        """Over the scatter that the same template has nearby, once the dip is taken out."""
+        data, time = self.fit.data.signed(self.sign), self.fit.binned.bins.time
+        is_near = data.covariance.used & (np.abs(time - middle) < UNREST_REACH * duration)
+        around = data.minus(self._model(middle, duration)).single(time[is_near], duration).snr
+        scatter = np.abs(around).mean() * np.sqrt(np.pi / 2)
+        return float(data.single(middle, duration).snr / max(scatter, 1))
+
+    def _is_a_glitch(self, middle: float, duration: float) -> bool:
         fit, bins, data = self.fit, self.fit.binned.bins, self.fit.data.signed(self.sign)
-        sums, distance = data.single(middle, duration), np.abs(bins.time - middle)
-        near = (distance < DIP_REACH * duration) & data.covariance.used
-        outlier = (data.solved[near] / np.sqrt(data.covariance.diagonal[near])).max(initial=0)
-        # A known transit at the same time may have left a flaw of half its depth.
+        dip, distance = self._model(middle, duration), np.abs(bins.time - middle)
+        inside, flanks = dip > 0, distance < duration / 2 + max(duration, SHORTEST_FLANK)
+        outlier = (data.solved[inside] / np.sqrt(data.covariance.diagonal[inside])).max(initial=0)
+        rival = max(outlier, data.best_ramp(0, middle, duration))
+        # Flares beside it, or a known transit at the same time, must change far less light.
+        beside = np.abs(fit.departure * fit.flares)[flanks & ~inside].sum()
         known = np.abs(bins.value - fit.without_signals)[distance < duration + fit.binned.width]
-        is_a_flaw = known.max(initial=0) > sums.depth / 2
-        if is_a_flaw or max(outlier, data.best_ramp(0, middle, duration)) > sums.snr:
-            return 0
-        dip = sums.depth * single_transit(middle, duration, bins).shape(bins.time, bins.exposure)
-        # A flare on its flank counts as scatter, as a swing of the pointing makes both.
-        apart = distance > duration / 2 + max(duration, SHORTEST_FLANK)
-        rest = fit.covariance_without(fit.flares & apart).match(data.values - dip)
+        # The noise's filter gives a strong dip an echo on each side, which goes when it does.
         others = fit.strong_dips[np.abs(fit.strong_dips.middle - middle) < SPELL_DAYS]
-        if np.count_nonzero(rest.single(others.middle, others.duration).snr > STRONG_SNR) > 1:
-            return 0
-        around = rest.single(bins.time[distance < UNREST_REACH * duration], duration).snr
-        return float(sums.snr / max(np.sqrt(np.mean(around**2)), 1))
+        others_snr = data.minus(dip).single(others.middle, others.duration).snr
+        return bool(
+            rival > data.single(middle, duration).snr
+            or beside > dip.sum() / 2
+            or known.max(initial=0) > dip.max() / 2
+            or np.count_nonzero(others_snr > STRONG_SNR) > 1
+        )
+
+    def _model(self, middle: float, duration: float) -> Floats:
+        bins, depth = self.fit.binned.bins, self.fit.data.single(middle, duration).depth
+        shape = single_transit(middle, duration, bins).shape(bins.time, bins.exposure)
+        return self.sign * depth * shape
 
 
 def _is_well_seen(fit: Fit, dips: Events) -> Mask:

@@ -56,14 +56,17 @@ def pair_among(
     for chosen in combinations(range(min(len(survey.strong), MAX_PAIRED)), 2):
         dips = survey.strong[list(chosen)]
         spacing, duration = float(np.ptp(dips.middle)), float(dips.duration.mean())
-        period, chance = (
-            spacing / np.ceil(spacing / periods[1]),
-            chance_of_pair(survey, dips.snr, 2),
-        )
-        if chance <= threshold and period >= max(periods[0], 4 * duration):
-            transit = best_transit(data, Transit(period, dips.middle[0], duration, 1, 1, 0))
-            if (loss := _unlikeness(data, transit, dips.middle)) <= 1:
-                pairs.append((loss, Seed(transit, survey.sign, has_dips=True), chance))
+        period = spacing / np.ceil(spacing / periods[1])
+        if (
+            period < max(periods[0], 4 * duration)
+            or chance_of_pair(survey, dips.snr, 2) > threshold
+        ):
+            continue
+        transit = best_transit(data, Transit(period, dips.middle[0], duration, 1, 1, 0))
+        if (loss := _unlikeness(data, transit, dips.middle)) <= 1:
+            snr = np.array([survey.local_snr(middle, length) for middle, length, _ in dips])
+            seed = Seed(transit, survey.sign, has_dips=True)
+            pairs.append((loss, seed, chance_of_pair(survey, snr, 2)))
     return min(pairs, key=lambda pair: pair[0])[1:] if pairs else None
 
 

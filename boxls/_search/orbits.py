@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._model.fit import Fit
+from .._model.priors import SECOND_DIP_PRICE
 from .._model.signals import Detection, Signal, reach_of
 from .._model.transit_fit import best_timed_transit, best_transit
 from .._noise.events import STRONG_SNR
@@ -66,11 +67,10 @@ def best_orbit(grid: SearchGrid, fit: Fit, sign: int, start: Transit) -> Orbit |
     rest = own.minus_transits([primary])
     secondary = best_transit(rest, second.transit, is_period_fixed=True)
     is_apart = abs(primary.offset(np.array(secondary.epoch))) > reach_of(primary)
-    # The dips of another planet would come in only some of the cycles.
-    if (
-        not (secondary.depth > 0 and is_apart)
-        or multiples(rest, secondary, grid.baseline)[0].argmax()
-    ):
+    # Another planet's dips would come in only some of the cycles, and seldom at half the period.
+    evidence = multiples(rest, secondary, grid.baseline)[0]
+    evidence[0] += SECOND_DIP_PRICE * (second.phase == 0.5)
+    if not (secondary.depth > 0 and is_apart) or evidence.argmax():
         return Orbit([primary], sign)
     primary = best_transit(own.minus_transits([secondary]), primary)
     is_deeper = secondary.depth > primary.depth and secondary.snr > primary.snr / 2
