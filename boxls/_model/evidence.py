@@ -9,9 +9,26 @@ from .._noise.fitting import PRICE
 from .._noise.kernel._kalman import LEAST_SCALE
 from .._noise.matched_filter import Covariance
 from .._noise.points import runs
+from .._noise.sinusoids import are_harmonics
 from .fit import Fit
 from .priors import EVENT_PRICE, sinusoid_price
 from .variability import families
+
+# A template may miss this share of a real signal, as the limb and the exposure are not known.
+FLAW_SHARE = 0.02
+
+
+def lead(fit: Fit, rival: Fit) -> float:
+    """In log evidence, of a fit over a rival that lacks its last signal.
+
+    At high S/N, enough sinusoids follow any shape better than a template does. So its flaws are
+    forgiven, as long as the harmonics that it leaves are no larger than they.
+    """
+    transit, waves = fit.signals[-1].primary, fit.sinusoids
+    is_left = are_harmonics(waves.frequency, transit.period, fit.binned.baseline)
+    left = np.abs(waves.amplitude[is_left]) / fit.quiet.amplitude_error(waves.frequency[is_left])
+    forgiven = max((FLAW_SHARE * transit.snr) ** 2 - (left**2).sum(), 0) / 2
+    return log_evidence(fit) - log_evidence(rival) + forgiven
 
 
 def log_evidence(fit: Fit) -> float:

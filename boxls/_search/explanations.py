@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._inputs.series import Floats
-from .._model.evidence import log_evidence
+from .._model.evidence import lead
 from .._model.fit import Fit
 from .._model.refitting import refitted, with_noise, with_sinusoids
 from .._model.signals import Detection, Signal
@@ -37,7 +37,7 @@ def as_signal(grid: SearchGrid, fit: Fit, seed: Seed) -> Fit | None:
         orbit = best_orbit(grid, rest, seed.sign, orbit.transits[0]) or orbit
     new = _with_orbit(rest, orbit, dropped)
     is_in_doubt = seed.is_absorbed and not seed.is_plain
-    if is_in_doubt and log_evidence(new) < log_evidence(fit) - LARGEST_LOSS * dropped.size:
+    if is_in_doubt and lead(new, fit) < -LARGEST_LOSS * dropped.size:
         return None
     return _fitted_in_turn(new, orbit, len(new.sinusoids) > len(rest.sinusoids) + 1)
 

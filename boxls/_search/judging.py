@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._model.evidence import log_evidence
+from .._model.evidence import lead
 from .._model.fit import Fit
 from .._model.priors import REFIT_PRICE, SINUSOID_ODDS
 from .._model.refitting import absorbing, with_events
@@ -29,7 +29,7 @@ def best_explanation(this: Pass, seed: Seed, probability: float, threshold: floa
         return None
     signal = new.signals[-1]
     rival, name, over_harmonics = _best_rival(fit, seed, signal)
-    margin = log_evidence(new) - log_evidence(rival)
+    margin = lead(new, rival)
     if name == "sinusoids" and margin < 0:
         return rival if rival is not fit and probability <= threshold else None
 

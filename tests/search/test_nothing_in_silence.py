@@ -77,6 +77,16 @@ def test_a_wide_transit_is_neither_a_binary_nor_sinusoids(
 
 
 @pytest.mark.parametrize(
+    ("period", "ingress"), [(0.124409, 0.15), (0.122261, 0.3), (0.107577, 1), (0.111841, 0.6)]
+)
+def test_a_deep_transit_of_few_exposures_is_not_lost_for_the_flaws_of_its_template(period, ingress):
+    t = sector(30)
+    shape = exposed(period, 0.03, 0.245 * period, t, ingress)
+    best = searched(t, with_snr(shape, 3000), 0).best
+    assert (best.significant, best.period) == (True, pytest.approx(period, rel=1e-4))
+
+
+@pytest.mark.parametrize(
     "planets",
     [
         [(1.028398, 0.668, 0.06, 19), (2.060158, 0.674, 0.047, 22), (4.12705, 2.663, 0.098, 31)],
