@@ -78,7 +78,11 @@ def characterise(plan: Plan, fit: Fit, signal: Signal) -> Measurement:
     primary = measured.transit
     if 2 * primary.period <= plan.grid.periods[1] and is_twin_binary(measured.metrics):
         # Equal eclipses fit either period alike, and only physics can choose between them.
-        first = replace(primary, period=2 * primary.period, delays=None)
+        each = measured.transits
+        is_odd, weight = each.cycle % 2 == 1, each.depth_error**-2
+        even, odd = ((weight * each.depth)[x].sum() / (weight[x].sum() or 1) for x in (~is_odd, is_odd))
+        deeper = primary.epoch + primary.period * (odd > even)
+        first = replace(primary, period=2 * primary.period, epoch=deeper, delays=None)
         second = replace(first, epoch=first.epoch + primary.period)
         twin = _at_its_period(plan, fit, signal, [first, second])
         # The period was doubled for a binary, so no planet may be reported there.

@@ -34,7 +34,9 @@ def two_planets(grid: SearchGrid, rest: Fit, binary: Signal) -> list[tuple[Match
     if not inner.depth > 0 or in_step(inner, primary, grid.baseline):
         return []
     outer = best_transit(data.minus_transits([inner]), primary)
-    if not outer.depth > 0 or _offset(outer, inner, grid.baseline) < MIMICKED:
+    # Two templates that share their middles are one eclipse of another shape.
+    least = np.hypot(MIMICKED, 2 / max(min(outer.snr, inner.snr), 1))
+    if not outer.depth > 0 or _offset(outer, inner, grid.baseline) < least:
         return []
     old, new = ((data.minus_transits(x).white ** 2).sum() for x in (eclipses, [outer, inner]))
     if old - new < 2 * SECOND_DIP_PRICE + (MIMICKED * np.hypot(primary.snr, secondary.snr)) ** 2:
