@@ -525,7 +525,8 @@ class BoxFitLS(BasePeriodogram):
         from ._results.matching import known_near
         from ._results.search_result import SearchResult
         from ._search.findings import find_signals
-        from ._search.plan import Options, plan_search
+        from ._search.options import Options
+        from ._search.plan import plan_search
 
         request = GridRequest(
             samples_per_peak,
@@ -605,7 +606,7 @@ class BoxFitLS(BasePeriodogram):
         `Completeness`
         """
         from ._results.completeness import map_completeness
-        from ._search.plan import Options
+        from ._search.options import Options
 
         request = GridRequest(minimum_period=minimum_period, maximum_period=maximum_period)
         options = Options(

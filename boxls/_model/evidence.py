@@ -25,7 +25,8 @@ def lead(fit: Fit, rival: Fit) -> float:
     forgiven, as long as the harmonics that it leaves are no larger than they.
     """
     transit, waves = fit.signals[-1].primary, fit.sinusoids
-    is_left = are_harmonics(waves.frequency, transit.period, fit.binned.baseline)
+    # Those of twice the period count too, as they may be the difference of two eclipses.
+    is_left = are_harmonics(waves.frequency, 2 * transit.period, fit.binned.baseline)
     left = np.abs(waves.amplitude[is_left]) / fit.quiet.amplitude_error(waves.frequency[is_left])
     forgiven = max((FLAW_SHARE * transit.snr) ** 2 - (left**2).sum(), 0) / 2
     return log_evidence(fit) - log_evidence(rival) + forgiven

@@ -152,13 +152,13 @@ class Signal:
 
     def bare(self, bins: Points) -> Self:
         """As a component whose transits are evenly spaced, and do not depart from the template."""
-        even = [replace(each, delays=None) for each in self.transits]
+        even = [replace(each, o_minus_c=None) for each in self.transits]
         signal = self.of(even, self.sign, self.detection)
         return replace(signal, in_bins=signal.at(bins))
 
     @property
     def has_departures(self) -> bool:
-        return self.primary.snr >= EXACT_SNR or self.primary.delays is not None
+        return self.primary.snr >= EXACT_SNR or self.primary.o_minus_c is not None
 
     @property
     def transits(self) -> list[Transit]:

@@ -15,13 +15,13 @@ MAX_ZOOMS, ZOOM_SIGMA = 4, 4
 
 # A transit with less S/N than this has no time of its own.
 TIMED_SNR = 3.5
-# Transits that wander fold into one that is too long, so shorter ones are tried.
+# Transits whose times vary fold into one that is too long, so shorter ones are tried.
 SHORTENINGS = (1.0, 0.7, 0.5, 0.35)
-# They wander if freeing their times gains this much chi-square each, and this much more. Where
+# The times vary if freeing them gains this much chi-square each, and this much more. Where
 # the shape changes too, they must also gain this share of the chi-square.
-WANDER_GAIN, WANDER_BASE, WANDER_SHARE = 3, 20, 0.05
+TTV_GAIN, TTV_BASE, TTV_SHARE = 3, 20, 0.05
 # Longer dips have no baseline between them against which each could be timed.
-WANDER_DUTY_CYCLE = 0.2
+TTV_DUTY_CYCLE = 0.2
 
 # Spots shift a real transit's time by this share of its duration. How the light is spread over an
 # exposure is assumed, so a time is also no better than this share of one step.
@@ -46,9 +46,9 @@ def time_jitter(data: Matched, transit: Transit) -> float:
     return float(np.hypot(TIME_JITTER * transit.duration, EXPOSURE_JITTER * step))
 
 
-def small_delays(data: Matched, transit: Transit, cycle: Floats) -> tuple[Floats, Floats]:
+def small_o_minus_c(data: Matched, transit: Transit, cycle: Floats) -> tuple[Floats, Floats]:
     """How late each transit is, and the weight of that, to first order."""
-    step, transit = transit.duration / 8, replace(transit, delays=None)
+    step, transit = transit.duration / 8, replace(transit, o_minus_c=None)
     middle = transit.epoch + transit.period * cycle + step * np.array([[-1], [0], [1]])
     each = data.single(middle, transit.duration, transit.profile)
     early, on_time, late = transit.depth * (each.a - transit.depth * each.b / 2)
@@ -75,8 +75,8 @@ def alternation(values: Floats, weight: Floats, cycle: Floats, floor: float) -> 
 
 def uneven_spacing(data: Matched, transit: Transit, cycle: Floats) -> float:
     """By how many sigma the odd transits are late or early against the even ones."""
-    delay, weight = small_delays(data, transit, cycle)
-    difference, error = alternation(delay, weight, cycle, time_jitter(data, transit))
+    late, weight = small_o_minus_c(data, transit, cycle)
+    difference, error = alternation(late, weight, cycle, time_jitter(data, transit))
     return difference / error
 
 
@@ -99,17 +99,17 @@ def locate(data: Matched, transit: Transit, middle: Floats) -> tuple[Floats, Flo
     return middle, np.maximum(error, step / 12**0.5 * (error < step))
 
 
-def with_delays(data: Matched, transit: Transit) -> Transit:
-    """The transit with a time of its own for each event, if they plainly wander."""
+def with_timing_variations(data: Matched, transit: Transit) -> Transit:
+    """The transit with a time of its own for each event, if the times plainly vary."""
     cycle, sums = data.each_transit(transit)
     is_timed = transit.depth * np.sqrt(sums.b) > TIMED_SNR
     count = np.count_nonzero(is_timed)
     is_resolved = transit.duration > 2 * data.covariance.points.cadence
-    if count < 3 or transit.duration > WANDER_DUTY_CYCLE * transit.period or not is_resolved:
+    if count < 3 or transit.duration > TTV_DUTY_CYCLE * transit.period or not is_resolved:
         return transit
-    cycle, needed = cycle[is_timed], WANDER_GAIN * count + WANDER_BASE
-    delay, weight = small_delays(data, transit, cycle)
-    small = float((delay**2 / (1 / weight + time_jitter(data, transit) ** 2)).sum())
+    cycle, needed = cycle[is_timed], TTV_GAIN * count + TTV_BASE
+    late, weight = small_o_minus_c(data, transit, cycle)
+    small = float((late**2 / (1 / weight + time_jitter(data, transit) ** 2)).sum())
     linear = float(sums[is_timed].total().snr ** 2)
     shifts = SHIFTS[:, None] * min(transit.duration, transit.period / 4)
     rivals = []
@@ -118,22 +118,25 @@ def with_delays(data: Matched, transit: Transit) -> Transit:
         best = tried.snr.argmax(axis=0)
         snr = tried[best, np.arange(count)].total().snr
         rivals.append((float(snr**2), float(duration), shifts[best, 0]))
-    freed, duration, delay = max(rivals, key=lambda rival: rival[0])
-    if max(small, freed - (1 + WANDER_SHARE) * linear - count) < needed:
+    freed, duration, late = max(rivals, key=lambda rival: rival[0])
+    if max(small, freed - (1 + TTV_SHARE) * linear - count) < needed:
         return transit
     return replace(
-        transit, duration=duration, ingress=TYPICAL_INGRESS, delays=np.array([cycle, delay])
+        transit, duration=duration, ingress=TYPICAL_INGRESS, o_minus_c=np.array([cycle, late])
     )
 
 
 def retimed(data: Matched, transit: Transit) -> Transit:
-    """With the delays measured again, about the straight line that fits the times best."""
-    assert transit.delays is not None
-    cycle = transit.delays[0]
+    """With O - C measured again, about the straight line that fits the times best."""
+    assert transit.o_minus_c is not None
+    cycle = transit.o_minus_c[0]
     time, error = locate(data, transit, transit.middle(cycle))
     period, epoch = np.polyfit(cycle, time, 1, w=1 / np.hypot(error, np.median(error)))
     return replace(
-        transit, period=period, epoch=epoch, delays=np.array([cycle, time - epoch - period * cycle])
+        transit,
+        period=period,
+        epoch=epoch,
+        o_minus_c=np.array([cycle, time - epoch - period * cycle]),
     )
 
 
@@ -144,18 +147,18 @@ def timing_variation(data: Matched, transit: Transit) -> TimingVariation:
     if cycle.size < 3:
         return TimingVariation()
     time, error = locate(data, transit, transit.middle(cycle))
-    weight, delay = error**-2, time - transit.epoch - transit.period * cycle
+    weight, late = error**-2, time - transit.epoch - transit.period * cycle
     lever = cycle - np.average(cycle, weights=weight)
-    delay -= (
-        np.average(delay, weights=weight)
-        + lever * (weight * lever * delay).sum() / (weight * lever**2).sum()
+    late -= (
+        np.average(late, weights=weight)
+        + lever * (weight * lever * late).sum() / (weight * lever**2).sum()
     )
-    chi_square, freedom = (weight * delay**2).sum(), cycle.size - 2
+    chi_square, freedom = (weight * late**2).sum(), cycle.size - 2
     if chdtrc(freedom, chi_square) > CHANCE_OF_SCATTER:
         return TimingVariation()
     variance = (chi_square / freedom - 1) / weight.mean()
     # A slow swing moves neighbouring transits alike, so that fewer of them are independent.
-    pull = delay / error
+    pull = late / error
     alike = np.clip((pull[1:] * pull[:-1]).mean() / (variance * weight.mean()), 0, 1)
     error = np.sqrt(variance / max(cycle.size * (1 - alike) / (1 + alike), 1))
     return TimingVariation(float(np.sqrt(variance)), float(error), float(error / cycle.std()))

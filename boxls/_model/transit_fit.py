@@ -15,7 +15,7 @@ from .._noise.matched_filter import NO_WEIGHT, EventStatistics, Matched
 from .._noise.shapes import Transit, profile, sampled
 from .._periodogram.best_box import first_observed_epoch
 from .sampling import Effort, Samples, sample
-from .timing import retimed, time_jitter, timing_variation, with_delays
+from .timing import retimed, time_jitter, timing_variation, with_timing_variations
 
 # Parameters: the shift of the epoch and the drift at the last transit, in durations; the logs of
 # the stretch and of the ingress; and the rounding. The priors on the last two matter when the data
@@ -137,8 +137,8 @@ class _Posterior:
         period, epoch, duration = self.ephemeris(rows)
         since = self._points.time - epoch[0]
         cycle = np.rint(since / period[0])
-        if self.start.delays is not None:
-            since -= self.start.delay(cycle)
+        if self.start.o_minus_c is not None:
+            since -= self.start.o_minus_c_at(cycle)
         reach = duration[0] / 2 + self.start.duration / 8 + self._points.longest_exposure / 2
         (near,) = (np.abs(since - cycle * period[0]) < reach).nonzero()
         offset = since[near] - (epoch - epoch[0])[:, None] - cycle[near] * period[:, None]
@@ -246,14 +246,14 @@ def best_transit(data: Matched, start: Transit, is_period_fixed: bool = False) -
 
 
 def best_timed_transit(data: Matched, start: Transit) -> Transit:
-    """The same, with a time for each transit if they wander."""
-    transit = best_transit(data, replace(start, delays=None))
-    if not transit.depth > 0 or (timed := with_delays(data, transit)) is transit:
+    """The same, with a time for each transit if their times vary."""
+    transit = best_transit(data, replace(start, o_minus_c=None))
+    if not transit.depth > 0 or (timed := with_timing_variations(data, transit)) is transit:
         return transit
     for _ in range(2):
         timed = retimed(data, best_transit(data, timed))
-    assert timed.delays is not None
-    if timed.delays[1].std() > time_jitter(data, timed):
+    assert timed.o_minus_c is not None
+    if timed.o_minus_c[1].std() > time_jitter(data, timed):
         return max(
             transit, best_transit(data, timed), key=lambda each: each.depth / each.depth_error
         )
@@ -316,7 +316,7 @@ def fit_transit(data: Matched, start: Transit, periods: tuple[float, float]) -> 
     transit = replace(
         transit,
         epoch=first,
-        delays=None if start.delays is None else start.delays - [[skipped], [0]],
+        o_minus_c=None if start.o_minus_c is None else start.o_minus_c - [[skipped], [0]],
         period_error=period_error,
         pivot=pivot - skipped,
         pivot_error=float(np.hypot(samples.error(middle - mean(middle)), variation.time_error)),

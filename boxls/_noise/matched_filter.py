@@ -202,7 +202,7 @@ class Matched:
         return self if sign > 0 else -self
 
     def evenly_timed(self, transit: Transit) -> Self:
-        """On a clock by which the transits come at even steps, even if they wander."""
+        """On a clock by which the transits come at even steps, even if their times vary."""
         return replace(self, clock=transit.clock(self.covariance.points.time))
 
     def minus(self, model: Floats) -> "Matched":

@@ -50,21 +50,21 @@ class Transit(Box):
     period_error: float = np.inf
     epoch_error: float = np.inf
     duration_error: float = np.inf
-    #: where transits wander: a row of their numbers, and a row of how late each comes
-    delays: Floats | None = None
+    #: where times vary: a row of the transits' numbers, and a row of how late each comes
+    o_minus_c: Floats | None = None
 
-    def delay(self, cycle: Floats) -> Floats | float:
-        return 0.0 if self.delays is None else np.interp(cycle, *self.delays)
+    def o_minus_c_at(self, cycle: Floats) -> Floats | float:
+        return 0.0 if self.o_minus_c is None else np.interp(cycle, *self.o_minus_c)
 
     def middle(self, cycle: Floats) -> Floats:
         even = self.epoch + cycle * self.period
-        return even if self.delays is None else even + self.delay(cycle)
+        return even if self.o_minus_c is None else even + self.o_minus_c_at(cycle)
 
     def clock(self, time: Floats) -> Floats:
         """Ascending times, shifted so that the transits come evenly."""
-        if self.delays is None:
+        if self.o_minus_c is None:
             return time
-        return np.maximum.accumulate(time - self.delay(self.cycle(time)))
+        return np.maximum.accumulate(time - self.o_minus_c_at(self.cycle(time)))
 
     def offset(self, time: Floats) -> Floats:
         return time - self.middle(self.cycle(time))

@@ -35,7 +35,7 @@ def candidate_block(
         transit,
         epoch=transit.epoch + phase * transit.period,
         depth=share * transit.depth,
-        delays=None,
+        o_minus_c=None,
     )
     fold, secondary = fold_view(observed, signal), fold_view(observed, signal, second)
     finding = (

@@ -18,7 +18,8 @@ from .._runtime.progress import long_job
 from .._runtime.warning import distinct_warnings
 from .._search import completeness
 from .._search.loop import search
-from .._search.plan import Options, plan_search
+from .._search.options import Options
+from .._search.plan import plan_search
 from .._vetting.geometry import radius_ratio
 from .candidate import in_earth_radii
 from .described import Described

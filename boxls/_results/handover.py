@@ -34,7 +34,7 @@ def batman_parameters(observed: Observed, signal: Measurement, orbit: Orbit) -> 
         raise ImportError("to_batman needs batman: pip install batman-package") from None
 
     transit, units, parameters = signal.transit, observed.units, batman.TransitParams()
-    if transit.delays is not None:
+    if transit.o_minus_c is not None:
         warn("these transits have times of their own, and batman draws them at even steps")
     epoch, period = units.times_out(transit.epoch), units.lengths_out(transit.period)
     parameters.t0 = float(epoch.jd if isinstance(epoch, Time) else getattr(epoch, "value", epoch))
@@ -50,7 +50,7 @@ def write_juliet(
 ) -> dict[str, Any]:
     """Write lc.dat and priors.dat, and return the keywords of ``juliet.load``."""
     transit, levelled = signal.transit, observed.findings.plan.levelled
-    if transit.delays is not None:
+    if transit.o_minus_c is not None:
         warn("these transits have times of their own, and the priors have a linear ephemeris")
     kept = transit.contains(observed.time, (JULIET_REACH - 0.5) * transit.duration)
     kept &= observed.points_for(signal) & ~window_of(signal.signal.transits[1:], levelled.points)

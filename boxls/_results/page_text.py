@@ -85,7 +85,7 @@ def treatment(observed: Observed, signal: Measurement, n_flagged: int) -> list[s
     is_fitted = signal.signal in fit.signals
     how = "with" if is_fitted else "without"
     notes = [f"The folds are detrended, with a trend fitted {how} the dip."]
-    if signal.transit.delays is not None:
+    if signal.transit.o_minus_c is not None:
         notes.append("Each transit is shifted to its own time, as O - C shows.")
     if others := len(fit.signals) - is_fitted:
         notes.append(f"{others} other signal{' is' if others == 1 else 's are'} subtracted.")

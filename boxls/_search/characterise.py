@@ -80,9 +80,11 @@ def characterise(plan: Plan, fit: Fit, signal: Signal) -> Measurement:
         # Equal eclipses fit either period alike, and only physics can choose between them.
         each = measured.transits
         is_odd, weight = each.cycle % 2 == 1, each.depth_error**-2
-        even, odd = ((weight * each.depth)[x].sum() / (weight[x].sum() or 1) for x in (~is_odd, is_odd))
+        even, odd = (
+            (weight * each.depth)[x].sum() / (weight[x].sum() or 1) for x in (~is_odd, is_odd)
+        )
         deeper = primary.epoch + primary.period * (odd > even)
-        first = replace(primary, period=2 * primary.period, epoch=deeper, delays=None)
+        first = replace(primary, period=2 * primary.period, epoch=deeper, o_minus_c=None)
         second = replace(first, epoch=first.epoch + primary.period)
         twin = _at_its_period(plan, fit, signal, [first, second])
         # The period was doubled for a binary, so no planet may be reported there.
@@ -132,7 +134,7 @@ def _at_its_period(plan: Plan, fit: Fit, signal: Signal, transits: list[Transit]
     if len(transits) > 1 and _are_evenly_spaced(*transits[:2]):
         # A binary's two eclipses are the odd and even dips of half its period.
         depth = (transit.depth + transits[1].depth) / 2
-        half = replace(transit, period=transit.period / 2, depth=depth, delays=None)
+        half = replace(transit, period=transit.period / 2, depth=depth, o_minus_c=None)
         if metrics.get("secondary_excess", np.inf) > 1:
             metrics |= odd_even(replace(vetting, transit=half, data=both))
     elif (evidence := multiples(whole, transit, 2.5 * transit.period)[0]).size > 1:

@@ -23,8 +23,8 @@ from .few_transits import chance_of_pair
 from .grid import freedom_of
 from .harmonics import harmonic_gains, harmonics_lead
 from .loop import search
+from .passes import Pass
 from .plan import Plan
-from .seeds import Pass
 
 METHODS = ("filter", "injection")
 DEFAULT_TRIALS = {"filter": 64, "injection": 20}
@@ -90,7 +90,7 @@ class Sensitivity:
         n_probes: int = N_PROBES,
     ) -> Self:
         """For planets at or between these periods."""
-        last = Pass.of(plan.bands, fit, plan.signs, rng)
+        last = Pass.of(plan, fit, rng)
         needed = float(last.null.tail().level(threshold)) ** 2
         probed = np.exp(np.quantile(np.log(periods), latin_hypercube(1, n_probes, rng)[0]))
         return cls(plan, last, threshold, needed, _probes(plan, fit, needed, probed, density, rng))
@@ -109,7 +109,7 @@ class Sensitivity:
             is_found[is_found] = _beats_harmonics(plan, fit, transit, depths[is_found])
         # Beyond the grid, only a pair of single transits gives the period.
         if snr.shape[1] == 2 and (transit.period * plan.grid.band[0] > 1 or not fit.is_plain):
-            survey = self.last.dips[plan.signs[0]]
+            survey = self.last.dip_surveys[0]
             chance = [chance_of_pair(survey, pair) for pair in snr[is_found]]
             is_found[is_found] = np.less_equal(chance, self.threshold)
         return is_found
@@ -180,7 +180,7 @@ def _probes(
             if (enough := _scores(plan, fit, transit, depths)[0] > PROBE_SCORE * needed).any():
                 depth = depths[enough.argmax()]
                 probed = with_all_sinusoids(first_fit(_dimmed(plan, fit, transit, depth, True)))
-                achieved = Pass.of(plan.bands, probed, plan.signs, rng).seeds[-1].score
+                achieved = Pass.of(plan, probed, rng).seeds[-1].score
                 expected = _scores(plan, fit, transit, KEPT_SHARES * depth)[0]
                 probes.append([period, KEPT_SHARES[np.abs(expected - achieved).argmin()]])
             update(done + 1)

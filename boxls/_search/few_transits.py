@@ -48,26 +48,21 @@ def few_transits_probability(fit: Fit, data: Matched, rests_on_dips: bool) -> fl
     return chance_of_pair(DipSurvey(fit, signal.sign), snr)
 
 
-def pair_among(
-    survey: DipSurvey, periods: tuple[float, float], threshold: float
-) -> tuple[Seed, float] | None:
-    """The two dips that are most alike and could be one planet's, and the chance of such a pair."""
+def pair_among(survey: DipSurvey, periods: tuple[float, float], threshold: float) -> Seed | None:
+    """The two dips that are most alike, if they are significant and could be one planet's."""
     pairs, data = [], survey.fit.data.signed(survey.sign)
     for chosen in combinations(range(min(len(survey.strong), MAX_PAIRED)), 2):
         dips = survey.strong[list(chosen)]
         spacing, duration = float(np.ptp(dips.middle)), float(dips.duration.mean())
         period = spacing / np.ceil(spacing / periods[1])
-        if (
-            period < max(periods[0], 4 * duration)
-            or chance_of_pair(survey, dips.snr, 2) > threshold
-        ):
-            continue
-        transit = best_transit(data, Transit(period, dips.middle[0], duration, 1, 1, 0))
-        if (loss := _unlikeness(data, transit, dips.middle)) <= 1:
-            snr = np.array([survey.local_snr(middle, length) for middle, length, _ in dips])
-            seed = Seed(transit, survey.sign, has_dips=True)
-            pairs.append((loss, seed, chance_of_pair(survey, snr, 2)))
-    return min(pairs, key=lambda pair: pair[0])[1:] if pairs else None
+        is_allowed = period >= max(periods[0], 4 * duration)
+        if is_allowed and chance_of_pair(survey, dips.snr, 2) <= threshold:
+            transit = best_transit(data, Transit(period, dips.middle[0], duration, 1, 1, 0))
+            if (loss := _unlikeness(data, transit, dips.middle)) <= 1:
+                snr = np.array([survey.local_snr(middle, length) for middle, length, _ in dips])
+                chance = chance_of_pair(survey, snr, 2)
+                pairs.append((loss, Seed(transit, survey.sign, probability=chance, has_dips=True)))
+    return min(pairs, key=lambda pair: pair[0])[1] if pairs else None
 
 
 def _unlikeness(data: Matched, transit: Transit, middles: Floats) -> float:

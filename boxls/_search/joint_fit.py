@@ -30,8 +30,8 @@ def refitted_together(grid: SearchGrid, fit: Fit, latest: Signal) -> Fit:
     met = [each for each, window in zip(periodic, windows, strict=True) if (window & own).any()]
     # For each, the share of its bins that another has too.
     shared = (windows & (windows.sum(axis=0) > 1)).sum(axis=1) / windows.sum(axis=1).clip(1)
-    has_delays = any(each.primary.delays is not None for each in met)
-    if len(met) > 1 and (has_delays or shared.max() > UNRELATED_SHARE):
+    has_variations = any(each.primary.o_minus_c is not None for each in met)
+    if len(met) > 1 and (has_variations or shared.max() > UNRELATED_SHARE):
         fit, met = _disentangled(fit, met)
     elif len(latest.eclipses) == 1:
         met = [each for each in met if each is not latest]
@@ -105,6 +105,8 @@ def _seen_beside(signal: Signal, transit: Transit, baseline: float) -> Transit:
     """
     primary = signal.primary
     hidden = float(transit.middle(transit.cycle(np.array(primary.epoch))))
-    seen = replace(transit, period=2 * transit.period, epoch=hidden + transit.period, delays=None)
+    seen = replace(
+        transit, period=2 * transit.period, epoch=hidden + transit.period, o_minus_c=None
+    )
     is_lost = primary.contains(np.array(hidden)) and transit.depth < primary.depth / 2
     return seen if is_lost and in_step(seen, primary, baseline) else transit

@@ -17,13 +17,14 @@ from .grid import SearchGrid
 from .harmonics import HARMONICS, harmonic_gains, harmonics_lead
 from .joint_fit import joined, owner_of, refitted_together
 from .own_dips import own_data
+from .passes import Pass
 from .resonance import two_planets
-from .seeds import Pass, Seed, in_step
+from .seeds import Seed, in_step
 
 
-def best_explanation(this: Pass, seed: Seed, probability: float, threshold: float) -> Fit | None:
-    """The fit that best explains the seed, unless this pass's does. `probability` is the seed's."""
-    grid, fit = this.fold.grid, this.fit
+def best_explanation(this: Pass, seed: Seed) -> Fit | None:
+    """The fit that best explains the seed, unless this pass's does."""
+    grid, fit, probability, threshold = this.plan.grid, this.fit, seed.probability, this.threshold
     rests_on_dips = seed.has_dips and probability > threshold
     if (new := as_signal(grid, fit, seed)) is None:
         return None
@@ -42,24 +43,24 @@ def best_explanation(this: Pass, seed: Seed, probability: float, threshold: floa
         probability, vouched = 1, -np.inf
     floor = few_transits_probability(new, data, rests_on_dips)
     if score > vouched and floor <= threshold:
-        probability = min(probability, this.null.judge(score, threshold)[0])
+        probability = min(probability, this.probability(score))
     if (probability := max(probability, floor)) > threshold:
         return None
 
     rivals = {"sinusoids": over_harmonics} | {name: margin}
     found = replace(signal, detection=Detection(probability, this.sde(max(score, vouched)), rivals))
-    return _among_the_others(this, new.swapping(signal, found), found, threshold)
+    return _among_the_others(this, new.swapping(signal, found), found)
 
 
-def _among_the_others(this: Pass, fit: Fit, signal: Signal, threshold: float) -> Fit:
+def _among_the_others(this: Pass, fit: Fit, signal: Signal) -> Fit:
     """Join the signal to one that it keeps step with, split it in two, or refit those it meets."""
-    grid = this.fold.grid
+    grid = this.plan.grid
     if owner := owner_of(fit.without(signal), signal):
         fit, signal = joined(grid, fit, owner, signal)
     planets = []
     for data, planet in two_planets(grid, fit.without(signal), signal):
         score = float(grid.score(data, planet.period, planet.epoch, planet.duration))
-        if (probability := this.null.judge(score, threshold)[0]) <= threshold:
+        if (probability := this.probability(score)) <= this.threshold:
             detection = replace(signal.detection, probability=probability, sde=this.sde(score))
             planets.append(Signal.fitted(data, [planet], signal.sign, detection))
     if planets:

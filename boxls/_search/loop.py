@@ -13,8 +13,9 @@ from .absorbed import absorbed_seeds
 from .dip_survey import DipSurvey
 from .few_transits import pair_among
 from .judging import best_explanation
+from .passes import Pass
 from .plan import Plan
-from .seeds import Pass, Seed, in_step
+from .seeds import Seed, in_step
 from .single_transits import single_transits, with_singles
 
 # Passes beyond those that give a signal: for second eclipses, sinusoids and single transits.
@@ -31,61 +32,67 @@ class Solution:
 
 
 def search(plan: Plan) -> Solution:
-    signs, options = plan.signs, plan.options
+    options, this = plan.options, None
     rng, failed = np.random.default_rng(options.seed), list[Seed]()
     fit = with_all_sinusoids(first_fit(plan.binned))
-    this = None
     for _ in range(options.limit + SPARE_PASSES):
-        this = Pass.of(plan.bands, fit, signs, rng, this)
-        if (better := next(filter(None, _improvements(plan, this, failed)), None)) is None:
+        this = Pass.of(plan, fit, rng, this)
+        if (better := _improved(this, failed)) is None:
             break
         fit = with_all_sinusoids(better)
         # One more than was asked for shows that there are more. But several single transits may
         # be yet another planet's.
         if len(fit.periods) > options.limit:
-            singles = single_transits((DipSurvey(fit, sign) for sign in signs), options.threshold)
+            singles = single_transits(
+                (DipSurvey(fit, sign) for sign in plan.signs), options.threshold
+            )
             if len(singles) < 2:
                 fit = with_singles(fit, singles)
                 break
     assert this
-    return Solution(fit, *_strongest(this, options.threshold))
+    return _solution(fit, this)
 
 
-def _improvements(plan: Plan, this: Pass, failed: list[Seed]) -> Iterator[Fit | None]:
-    """For each seed in turn, a fit that explains more, or None. Absorbed seeds fail once."""
-    fit, grid, threshold = this.fit, plan.grid, plan.options.threshold
-    absorbed = [seed for sign in plan.signs for seed in absorbed_seeds(grid, fit, sign)]
+def _improved(this: Pass, failed: list[Seed]) -> Fit | None:
+    """The first fit that explains more. An absorbed seed that fails is not tried again."""
+    for seed in _seeds(this, failed):
+        if better := best_explanation(this, seed):
+            return better
+        if seed.is_absorbed:
+            failed.append(seed)
+    # Single transits may have hidden a weaker period, so the residual is folded once more.
+    singles = single_transits(this.dip_surveys, this.threshold)
+    return with_singles(this.fit, singles) if singles else None
+
+
+def _seeds(this: Pass, failed: list[Seed]) -> Iterator[Seed]:
+    fit, grid = this.fit, this.plan.grid
+    absorbed = [seed for sign in this.plan.signs for seed in absorbed_seeds(grid, fit, sign)]
+
+    def meets(seed: Seed, others: list[Seed], ratio: float = 1) -> bool:
+        return any(in_step(seed.transit, each.transit, grid.baseline, ratio) for each in others)
 
     def can_wait(seed: Seed) -> bool:
         """What is plain to see comes first, unless it may be what the sinusoids have left."""
-        near = (
-            replace(x.transit, period=k * x.transit.period) for x in absorbed for k in (0.5, 1, 2)
-        )
-        is_left_over = any(in_step(seed.transit, each, grid.baseline) for each in near)
+        is_left_over = any(meets(seed, absorbed, ratio) for ratio in (0.5, 1, 2))
         return not seed.is_plain and (is_left_over or not seed.has_dips)
 
     for seed in sorted(absorbed + this.seeds, key=can_wait):
         if seed.is_absorbed:
-            tried = (old.transit for old in failed if old.is_plain == seed.is_plain)
-            if not any(in_step(seed.transit, each, grid.baseline) for each in tried):
-                yield best_explanation(this, seed, 1, threshold)
-                failed.append(seed)
+            if not meets(seed, [old for old in failed if old.is_plain == seed.is_plain]):
+                yield seed
         elif seed.transit.depth > 0:
-            probability = this.null.judge(seed.score, threshold)[0]
-            may_gain = seed.has_dips or not fit.is_plain
-            if probability <= threshold or (may_gain and probability < WORTH_REFITTING):
-                yield best_explanation(this, seed, probability, threshold)
-    for survey in this.dips.values():
-        if pair := pair_among(survey, grid.periods, threshold):
-            yield best_explanation(this, *pair, threshold)
-    # Single transits may have hidden a weaker period, so the residual is folded once more.
-    if singles := single_transits(this.dips.values(), threshold):
-        yield with_singles(fit, singles)
+            probability, may_gain = this.probability(seed.score), seed.has_dips or not fit.is_plain
+            if probability <= this.threshold or (may_gain and probability < WORTH_REFITTING):
+                yield replace(seed, probability=probability)
+    for survey in this.dip_surveys:
+        if pair := pair_among(survey, grid.periods, this.threshold):
+            yield pair
 
 
-def _strongest(this: Pass, threshold: float) -> tuple[Signal, Tail]:
-    seed = this.seeds[-1]
-    probability, tail = this.null.judge(seed.score, threshold)
+def _solution(fit: Fit, last: Pass) -> Solution:
+    seed = last.seeds[-1]
+    probability, tail = last.null.judge(seed.score, last.threshold)
     # If it is significant and yet no signal, it has lost to a rival, or has too few transits.
-    detection = Detection(probability if probability > threshold else 1, this.sde(seed.score))
-    return Signal.of([seed.transit], seed.sign, detection), tail
+    detection = Detection(probability if probability > last.threshold else 1, last.sde(seed.score))
+    return Solution(fit, Signal.of([seed.transit], seed.sign, detection), tail)

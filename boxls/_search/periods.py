@@ -61,7 +61,7 @@ def likeliest_period(
     least = min(max(grid.periods[0], transit.duration / LARGEST_DUTY_CYCLE), transit.period)
     period = transit.period / divisor[transit.period / divisor >= least]
     snr = data.periodic(period, transit.epoch, transit.duration, transit.profile).snr
-    base = replace(transit, period=float(period[snr.argmax()]), delays=None)
+    base = replace(transit, period=float(period[snr.argmax()]), o_minus_c=None)
     # Transits that are sampled unalike would seem to differ under a template that is wrong.
     if snr.max() > TRUSTED_SNR:
         base = best_transit(data, base)
@@ -73,7 +73,7 @@ def likeliest_period(
     ratio, epoch, _, evidence = _rivals(data, transit, grid.periods, neighbours)
     if best := int(evidence.argmax()):
         alias = float(np.divide(*ratio[:, best]) * transit.period)
-        return replace(transit, period=alias, epoch=float(epoch[best]), delays=None)
+        return replace(transit, period=alias, epoch=float(epoch[best]), o_minus_c=None)
     return transit
 
 

@@ -2,29 +2,23 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from .._inputs.exposure import EVEN_TOLERANCE
-from .._inputs.gate import LightCurve, per_row, row_mask
-from .._inputs.series import MIN_SIZE, Floats, Mask
+from .._inputs.series import Floats
 from .._model.binned import Binned
-from .._model.signals import FAR_AWAY, PADDING
 from .._noise.events import durations_between
 from .._noise.points import Points, median
 from .._noise.regressors import regressor_columns
 from .._noise.segments import Levelled, level_segments
-from .._periodogram.best_box import Box
 from .._periodogram.grid import GridRequest, automatic_grid, coarseness, within_exposure
 from .._periodogram.periodogram import Periodogram
-from .._runtime.arguments import count_of, positive
 from .._runtime.warning import warn
 from .bands import Bands
 from .grid import SearchGrid
+from .options import Options, left_out, stated_exposures
 
-MAX_SIGNALS = 100
-NOISE_MODELS = ("auto", "white")
 SIGNS = {"dimming": (1,), "brightening": (-1,), "both": (1, -1)}
 
 # The automatic grid has a coarseness of 0.5.
@@ -36,46 +30,11 @@ BINS_PER_BOX, WIDEST_BIN = 2, 0.0105
 # A single transit may last this many days, or this share of the baseline, whatever the boxes.
 LONGEST_EVENT, LONGEST_EVENT_SHARE = 1.0, 0.04
 
-# Exposures this many times the step between them are likely in the wrong unit.
-OVERLAP = 2
-
-# No ephemeris is good for more days than this, while zero points differ by more.
-FURTHEST_EPOCH = 40_000
-
 # Where the user states no limit, periods are searched from the first of these, in days, and a
 # signal that is found is followed down to the second.
 SHORTEST_SEARCHED, SHORTEST_REPORTED = 0.1, 0.02
 # Under even sampling, a period of fewer steps than this cannot be told from its aliases.
 STEPS_PER_PERIOD = 4
-
-
-@dataclass(frozen=True)
-class Options:
-    """The arguments of ``search`` that are not about the grid."""
-
-    max_signals: int | str = 1
-    threshold: float = 0.01
-    seed: Any = 0
-    noise: str = "auto"
-    exposure: Any = None
-    mask: Any = None
-    known: Any = None
-    regressors: Any = None
-
-    def __post_init__(self) -> None:
-        if isinstance(self.max_signals, str) and self.max_signals != "all":
-            raise ValueError(f"max_signals must be a number or 'all', not {self.max_signals!r}")
-        count_of(self.limit, "max_signals", MAX_SIGNALS)
-        if not 0 < self.threshold <= 1:
-            raise ValueError(
-                f"false_alarm_threshold must be above 0 and at most 1, not {self.threshold}"
-            )
-        if not (isinstance(self.noise, str) and self.noise in NOISE_MODELS):
-            raise ValueError(f"noise must be one of {NOISE_MODELS}, not {self.noise!r}")
-
-    @property
-    def limit(self) -> int:
-        return MAX_SIGNALS if isinstance(self.max_signals, str) else self.max_signals
 
 
 @dataclass(frozen=True)
@@ -98,9 +57,11 @@ def plan_search(periodogram: Periodogram, request: GridRequest, options: Options
     exposure = (
         periodogram.exposure
         if options.exposure is None
-        else _stated_exposures(curve, options.exposure)
+        else stated_exposures(curve, options.exposure)
     )
-    levelled = level_segments(curve, _left_out(curve, options, exposure), exposure)
+    levelled = level_segments(
+        curve, left_out(curve, options.mask, options.known, exposure), exposure
+    )
     if options.regressors is not None:
         columns = regressor_columns(curve, options.regressors)
         levelled = replace(levelled, points=replace(levelled.points, regressors=columns))
@@ -164,69 +125,3 @@ def _binned(points: Points, grid: SearchGrid, is_white: bool) -> Binned:
     longest_event = max(longest_box, min(LONGEST_EVENT, LONGEST_EVENT_SHARE * grid.baseline))
     durations = durations_between(1.2 * width, longest_event)
     return Binned(points, bins, bin_of, width, durations, grid.boxes.sign == "dimming", is_white)
-
-
-def _stated_exposures(curve: LightCurve, stated: Any) -> Floats:
-    is_zero = isinstance(stated, int | float) and stated == 0
-    days = np.asarray(0.0 if is_zero else curve.units.durations_in(stated, "exposure"))
-    days = per_row(days, "exposure", curve) if days.ndim else np.full(curve.time.size, days)
-    if not ((days >= 0) & (days <= 1)).all():
-        raise ValueError("exposure must be from 0 to 1 d; plain numbers are days")
-    if (typical := median(days)) > OVERLAP * (step := median(np.diff(curve.time))) > 0:
-        warn(
-            f"the exposure ({typical:.3g} d) is longer than the usual step ({step:.3g} d) "
-            "between times; plain numbers are days"
-        )
-    return days
-
-
-def _left_out(curve: LightCurve, options: Options, exposure: Floats) -> Mask:
-    left_out = row_mask(options.mask, curve).copy()
-    for box in _known_transits(curve, options.known):
-        left_out |= box.contains(curve.time, PADDING * box.duration + exposure / 2)
-    kept = curve.time[~left_out]
-    if kept.size < MIN_SIZE or np.ptp(kept) == 0:
-        raise ValueError(f"mask and known leave {kept.size} points, which are too few to search")
-    return left_out
-
-
-def _known_transits(curve: LightCurve, known: Any) -> list[Box]:
-    boxes, units = [], curve.units
-    if known is None:
-        return []
-    if not np.iterable(known) or (
-        len(known := list(known)) == 3
-        and not any(map(np.iterable, known))
-        and not hasattr(known[0], "transit_time")
-    ):
-        known = [known]
-    for entry in known:
-        if hasattr(entry, "transit_time"):
-            # A single event does not come again.
-            period = getattr(entry, "period", None)
-            period = (
-                units.lengths_out(FAR_AWAY * (curve.time[-1] + 1)) if period is None else period
-            )
-            entry = period, entry.transit_time, entry.duration
-        if not (
-            isinstance(entry, tuple | list | np.ndarray) and np.iterable(entry) and len(entry) == 3
-        ):
-            raise ValueError(
-                f"known must hold candidates, single events or (period, epoch, duration), "
-                f"not {entry!r}"
-            )
-        period = positive(units.durations_in(entry[0], "a known period"), "a known period")
-        duration = positive(units.durations_in(entry[2], "a known duration"), "a known duration")
-        epoch = float(units.times_in(entry[1], "a known epoch"))
-        if not (np.isfinite(epoch) and duration < period / 2):
-            raise ValueError(
-                f"a known transit needs a finite epoch, and a duration ({duration:g} d) under half "
-                f"of its period ({period:g} d); plain numbers are days"
-            )
-        if not -FURTHEST_EPOCH < epoch < curve.time[-1] + FURTHEST_EPOCH:
-            raise ValueError(
-                f"a known epoch is {abs(epoch):,.0f} d from the data, so its zero point must "
-                "differ from that of the times"
-            )
-        boxes.append(Box(period, epoch, duration, 0, np.inf, 0))
-    return boxes

@@ -81,4 +81,6 @@ def settled(grid: SearchGrid, data: Matched, transit: Transit) -> Transit:
         period, epoch, duration = tried[:, score.argmax()]
     sums = data.periodic(period, epoch, duration, transit.profile)
     moved = replace(transit, period=float(period), epoch=float(epoch), duration=float(duration))
-    return replace(moved, depth=float(sums.depth), depth_error=float(sums.depth_error), delays=None)
+    return replace(
+        moved, depth=float(sums.depth), depth_error=float(sums.depth_error), o_minus_c=None
+    )

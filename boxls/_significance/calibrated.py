@@ -13,7 +13,7 @@ from .scramble import Scrambler
 from .tail import Tail, block_edges
 
 # With the pilot, one call costs nine spectra.
-N_COPIES = 8
+N_SURROGATES = 8
 
 # The candidate is shrunk to the height that noise reaches this often.
 KEPT_PROBABILITY = 0.01
@@ -21,9 +21,9 @@ KEPT_PROBABILITY = 0.01
 # So many outliers can meet in one box by chance.
 CHANCE_OUTLIERS = 5
 
-# A box is one stray event if the others have less than this share of its depth.
-STRAY_SHARE = 0.25
-STRAY_MARGIN = 1.01  # Covers the rounding of a height that is passed back in.
+# A box is one single event if the others have less than this share of its depth.
+SINGLE_EVENT_SHARE = 0.25
+SINGLE_EVENT_MARGIN = 1.01  # Covers the rounding of a height that is passed back in.
 
 
 def repeating_shares(series: Series, box: Box) -> tuple[float, float]:
@@ -45,10 +45,10 @@ def repeating_shares(series: Series, box: Box) -> tuple[float, float]:
 
 @dataclass
 class Null:
-    """Spectra of scrambled copies, with the candidate shrunk until it could be noise.
+    """Spectra of surrogates, with the candidate shrunk until it could be noise.
 
     A real transit left whole would pass for noise. But the best peak of pure noise must stay,
-    or the copies would be quieter than the data. Shrinking it serves both cases; a pilot copy
+    or the surrogates would be quieter than the data. Shrinking it serves both cases; a pilot copy
     without it shows how far.
     """
 
@@ -73,16 +73,18 @@ class Null:
             excess = max(1 - float(pilot.level(KEPT_PROBABILITY)) / self.peak, 0)
             depth = min(depth, excess * box.depth, key=abs)
         self._noise = series.minus(depth * inside)
-        # A stray event is noise, and shows what noise can do even if no copy repeats the feat.
-        self._stray = STRAY_MARGIN * self.peak if shares[0] < STRAY_SHARE else 0
+        # A single event is noise, and shows what noise can do even if no copy repeats the feat.
+        self._single_event = (
+            SINGLE_EVENT_MARGIN * self.peak if shares[0] < SINGLE_EVENT_SHARE else 0
+        )
 
     def tail(self) -> Tail:
         maxima = []
-        with progress("Calibrating", N_COPIES) as update:
-            for done in range(1, N_COPIES + 1):
+        with progress("Calibrating", N_SURROGATES) as update:
+            for done in range(1, N_SURROGATES + 1):
                 maxima.append(self._block_maxima(self._noise))
                 update(done)
-        return Tail.fit(np.array(maxima), self._stray)
+        return Tail.fit(np.array(maxima), self._single_event)
 
     def _block_maxima(self, noise: Series) -> Floats:
         """Scramble and search one more copy."""

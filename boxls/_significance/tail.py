@@ -20,8 +20,8 @@ MAX_BLOCKS = 256
 PEAKS_PER_SPECTRUM = 8
 MIN_PEAKS = 16
 
-# A height seen once among the data and its eight copies.
-STRAY_PROBABILITY = 1 / 9
+# A height seen once among the data and its eight surrogates.
+SINGLE_EVENT_PROBABILITY = 1 / 9
 
 
 class Slope(NamedTuple):
@@ -50,21 +50,21 @@ class Tail:
     slope: float  #: the mean excess of the squares over it
     n_peaks: int  #: how many exceed it
     rate: float  #: how many do so in one spectrum
-    stray_height: float = 0  #: noise in the data itself has reached this
+    event_height: float = 0  #: noise in the data itself has reached this
 
     @classmethod
-    def fit(cls, maxima: Floats, stray_height: float = 0) -> Self:
+    def fit(cls, maxima: Floats, event_height: float = 0) -> Self:
         """`maxima` has a row for each spectrum and a column for each block."""
         n_spectra = len(maxima)
         unit = float(maxima.max()) or 1.0
         squares = np.sort((maxima.ravel() / unit) ** 2)[::-1]
         n_peaks = min(max(PEAKS_PER_SPECTRUM * n_spectra, MIN_PEAKS), squares.size // 2)
         if n_peaks == 0:  # One value has no slope, so be as cautious as its size allows.
-            return cls(unit, 0.0, 1.0, 1, 1.0, stray_height)
+            return cls(unit, 0.0, 1.0, 1, 1.0, event_height)
         threshold = float(squares[n_peaks])
         # If all the peaks are equal, as one outlier can make them, more needs a margin still.
         slope = max(float(squares[:n_peaks].mean()) - threshold, 1e-3)
-        return cls(unit, threshold, slope, n_peaks, n_peaks / n_spectra, stray_height)
+        return cls(unit, threshold, slope, n_peaks, n_peaks / n_spectra, event_height)
 
     @classmethod
     def of_scores(cls, scores: Floats, n_peaks: int, n_spectra: float, prior: Slope) -> Self:
@@ -85,7 +85,7 @@ class Tail:
             excess > 0, -self.n_peaks * np.log1p(np.abs(excess) / self.n_peaks), -excess
         )
         fitted = -np.expm1(-self.rate * np.exp(np.minimum(log_share, 50)))
-        return np.maximum(fitted, STRAY_PROBABILITY * (height < self.stray_height))
+        return np.maximum(fitted, SINGLE_EVENT_PROBABILITY * (height < self.event_height))
 
     def level(self, probability: Floats | float) -> Floats:
         with np.errstate(divide="ignore"):
@@ -94,4 +94,4 @@ class Tail:
             log_share < 0, self.n_peaks * np.expm1(-log_share / self.n_peaks), -log_share
         )
         fitted = self.unit * np.sqrt(np.maximum(self.threshold + self.slope * excess, 0))
-        return np.maximum(fitted, self.stray_height * (probability < STRAY_PROBABILITY))
+        return np.maximum(fitted, self.event_height * (probability < SINGLE_EVENT_PROBABILITY))

@@ -11,7 +11,7 @@ from .._inputs.describe import time_system
 from .._inputs.units import in_unit, unit_of
 from .._results.box_fit import BoxFit
 from .._runtime.arguments import positive
-from .._search.plan import FURTHEST_EPOCH
+from .._search.options import FURTHEST_EPOCH
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from .._inputs.units import in_unit, unit_of
 from .._reading import read
 from .._reading.preparation import biweight_filter, prepare
 from .._runtime.arguments import positive
-from .._search.plan import Options
+from .._search.options import Options
 from .completeness import MapRequest
 from .known import Ephemeris
 from .store import differ

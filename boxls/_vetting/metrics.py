@@ -24,16 +24,16 @@ FLANK, CONTINUOUS_SHARE = (0.1, 0.8), 0.7
 TILT_LENGTHS = (1, 5)
 
 
-def measure(evidence: VettingData) -> Metrics:
-    transit = evidence.transit
-    if not (transit.depth > 0 and evidence.events[0].size and evidence.snr > 0):
+def measure(vetting: VettingData) -> Metrics:
+    transit = vetting.transit
+    if not (transit.depth > 0 and vetting.events[0].size and vetting.snr > 0):
         return {}
-    numbers: Metrics = {
-        "matched_snr": evidence.snr,
-        "n_transits": float(evidence.events[0].size),
-        "relative_depth": transit.depth * evidence.to_relative,
+    metrics: Metrics = {
+        "matched_snr": vetting.snr,
+        "n_transits": float(vetting.events[0].size),
+        "relative_depth": transit.depth * vetting.to_relative,
         "ingress_share": transit.ingress,
-        "n_exposures": transit.duration / max(evidence.data.covariance.points.exposure.min(), 1e-9),
+        "n_exposures": transit.duration / max(vetting.data.covariance.points.exposure.min(), 1e-9),
         "duty_cycle": transit.duration / transit.period,
     }
     for part in (
@@ -49,8 +49,8 @@ def measure(evidence: VettingData) -> Metrics:
         periodicities.thrusters,
         periodicities.daily,
     ):
-        numbers |= part(evidence)
-    return numbers | against_the_star(evidence.star, transit, numbers)
+        metrics |= part(vetting)
+    return metrics | against_the_star(vetting.star, transit, metrics)
 
 
 def _in_sigma(chi_square: float, freedom: int) -> float:
@@ -59,8 +59,8 @@ def _in_sigma(chi_square: float, freedom: int) -> float:
     return ((chi_square / freedom) ** (1 / 3) - 1 + variance) / variance**0.5
 
 
-def odd_even(evidence: VettingData) -> Metrics:
-    transit, (cycle, sums) = evidence.transit, evidence.events
+def odd_even(vetting: VettingData) -> Metrics:
+    transit, (cycle, sums) = vetting.transit, vetting.events
     parity = (cycle % 2).astype(int)
     if np.ptp(parity) == 0:
         return {}
@@ -69,32 +69,32 @@ def odd_even(evidence: VettingData) -> Metrics:
     return {
         "odd_even_sigma": difference / error,
         "odd_even_share": difference / transit.depth,
-        "odd_even_time_sigma": uneven_spacing(evidence.data, transit, cycle),
+        "odd_even_time_sigma": uneven_spacing(vetting.data, transit, cycle),
         "weaker_half_snr": sums.grouped(parity, 2).snr.min(),
         "n_dips": cycle.size,
     }
 
 
-def _timing(evidence: VettingData) -> Metrics:
-    timed = evidence.is_timed
+def _timing(vetting: VettingData) -> Metrics:
+    timed = vetting.is_timed
     if (count := np.count_nonzero(timed)) < 3:
         return {}
-    cycle, (time, error) = evidence.events[0][timed], (each[timed] for each in evidence.times)
-    error = np.hypot(error, time_jitter(evidence.data, evidence.transit))
-    delay = time - evidence.transit.epoch - evidence.transit.period * cycle
-    delay -= np.polyval(np.polyfit(cycle, delay, 1, w=1 / error), cycle)
-    sigma = _in_sigma(float(((delay / error) ** 2).sum()), int(count) - 2)
+    cycle, (time, error) = vetting.events[0][timed], (each[timed] for each in vetting.times)
+    error = np.hypot(error, time_jitter(vetting.data, vetting.transit))
+    late = time - vetting.transit.epoch - vetting.transit.period * cycle
+    late -= np.polyval(np.polyfit(cycle, late, 1, w=1 / error), cycle)
+    sigma = _in_sigma(float(((late / error) ** 2).sum()), int(count) - 2)
     return {
         "timing_sigma": sigma,
-        "timing_minutes": 1440 * np.sqrt(np.average(delay**2, weights=error**-2)),
+        "timing_minutes": 1440 * np.sqrt(np.average(late**2, weights=error**-2)),
     }
 
 
-def _depths(evidence: VettingData) -> Metrics:
-    depth, sums = evidence.transit.depth, evidence.events[1]
+def _depths(vetting: VettingData) -> Metrics:
+    depth, sums = vetting.transit.depth, vetting.events[1]
     signal, count = np.maximum(sums.a, 0), sums.a.size
     share = signal.max() / signal.sum() if signal.any() else 1.0
-    numbers: Metrics = {
+    metrics: Metrics = {
         "net_repeats": np.sign(sums.a).sum(),
         "strongest_share": share,
         "strongest_over_even_share": share * max(count, 2),
@@ -104,18 +104,18 @@ def _depths(evidence: VettingData) -> Metrics:
         misfit = (sums.depth - depth) ** 2 / (1 / sums.b + (DEPTH_JITTER * depth) ** 2)
         # Among many, one may have met a flare or a glitch.
         misfit = np.sort(misfit)[: count - (count > 4)]
-        numbers["depth_scatter_sigma"] = _in_sigma(float(misfit.sum()), misfit.size - 1)
+        metrics["depth_scatter_sigma"] = _in_sigma(float(misfit.sum()), misfit.size - 1)
         shallow, deep = np.split(np.argsort(sums.depth), [count // 2])
-        numbers["depth_contrast"] = float(sums[shallow].total().depth) / max(
+        metrics["depth_contrast"] = float(sums[shallow].total().depth) / max(
             float(sums[deep].total().depth), depth / 100
         )
     if count > 3:
         order = np.argsort(sums.depth)
         middle = sums.depth[order[np.searchsorted(np.cumsum(sums.b[order]), sums.b.sum() / 2)]]
-        numbers["mean_over_median"] = depth / max(middle, depth / 100)
+        metrics["mean_over_median"] = depth / max(middle, depth / 100)
         # A median differs from the mean by three quarters of the mean's error.
-        numbers["mean_over_median_sigma"] = (depth - middle) * np.sqrt(sums.b.sum()) / 0.75
-    return numbers
+        metrics["mean_over_median_sigma"] = (depth - middle) * np.sqrt(sums.b.sum()) / 0.75
+    return metrics
 
 
 def _is_flanked(time: Floats, middle: Floats, duration: float) -> Mask:
@@ -129,9 +129,9 @@ def _is_flanked(time: Floats, middle: Floats, duration: float) -> Mask:
     return (index[1::2] > index[::2]).all(axis=0)
 
 
-def _gaps(evidence: VettingData) -> Metrics:
-    transit, (cycle, sums) = evidence.transit, evidence.events
-    time = evidence.data.covariance.points.time
+def _gaps(vetting: VettingData) -> Metrics:
+    transit, (cycle, sums) = vetting.transit, vetting.events
+    time = vetting.data.covariance.points.time
     if median(np.diff(time)) > transit.duration or (
         _is_flanked(time, time[:: time.size // 200 + 1], transit.duration).mean() < CONTINUOUS_SHARE
     ):
@@ -140,14 +140,14 @@ def _gaps(evidence: VettingData) -> Metrics:
     return {"snr_away_from_gaps": float(flanked.total().snr)}
 
 
-def _other_phases(evidence: VettingData) -> Metrics:
+def _other_phases(vetting: VettingData) -> Metrics:
     """The strongest second dip, and the strongest dip or bump besides."""
-    transit = evidence.transit
-    if not (second := second_dip(evidence.rest, transit)):
+    transit = vetting.transit
+    if not (second := second_dip(vetting.rest, transit)):
         return {}
     share, error = second.transit.depth / transit.depth, second.transit.depth_error / transit.depth
-    bump, rival = other_features(evidence.rest, transit, second)
-    planet_share = _largest_occultation(transit, transit.depth * evidence.to_relative)
+    bump, rival = other_features(vetting.rest, transit, second)
+    planet_share = _largest_occultation(transit, transit.depth * vetting.to_relative)
     return {
         "secondary_sigma": second.sigma,
         "secondary_margin": second.margin,
@@ -156,7 +156,7 @@ def _other_phases(evidence: VettingData) -> Metrics:
         "planet_share": planet_share,
         "secondary_excess": (share - 2 * error) / planet_share,
         "secondary_lead": second.sigma - bump,
-        "lead_in_phase": evidence.snr - rival,
+        "lead_in_phase": vetting.snr - rival,
     }
 
 
@@ -171,21 +171,21 @@ def _largest_occultation(transit: Transit, relative_depth: float) -> float:
     return float(np.clip(np.fmin(glow, DEEPEST_OCCULTATION / relative_depth), *PLANET_SHARES))
 
 
-def _shape(evidence: VettingData) -> Metrics:
-    transit = evidence.transit
-    middle = transit.middle(evidence.events[0])
+def _shape(vetting: VettingData) -> Metrics:
+    transit = vetting.transit
+    middle = transit.middle(vetting.events[0])
     tilt = max(
-        abs(float(evidence.rest.single(middle, length * transit.duration, TILT).total().snr))
+        abs(float(vetting.rest.single(middle, length * transit.duration, TILT).total().snr))
         for length in TILT_LENGTHS
     )
-    gains = [evidence.data.sinusoid_gain(k / transit.period) for k in (0.5, 1, 2)]
+    gains = [vetting.data.sinusoid_gain(k / transit.period) for k in (0.5, 1, 2)]
     place = transit.period, transit.epoch, transit.duration
-    steady = evidence.data.evenly_timed(transit)
+    steady = vetting.data.evenly_timed(transit)
     own, ramp = float(steady.periodic(*place, transit.profile).snr), steady.best_ramp(*place)
     return {
         "ramp_ratio": ramp / max(own, 1e-30),
         "ramp_lead": (own**2 - ramp**2) / 2,
         "asymmetry_sigma": tilt,
-        "asymmetry_share": tilt / evidence.snr,
-        "sinusoid_ratio": np.sqrt(max(gains)) / evidence.snr,
+        "asymmetry_share": tilt / vetting.snr,
+        "sinusoid_ratio": np.sqrt(max(gains)) / vetting.snr,
     }

@@ -29,10 +29,10 @@ K2_FIRING, K2_CADENCE, K2_TOLERANCE = 12, 0.020432, 0.003
 FIRING_POWER, IRREGULAR_SIGMA = 7, 3
 
 
-def waves(evidence: VettingData) -> Metrics:
+def waves(vetting: VettingData) -> Metrics:
     """Waves at the period and at half of it, which are dimmest at the transit."""
-    transit, values = evidence.transit, evidence.variation
-    time = evidence.rest.covariance.points.time - transit.epoch
+    transit, values = vetting.transit, vetting.variation
+    time = vetting.rest.covariance.points.time - transit.epoch
     every = time.size // 2000 + 1
     time, values = time[::every], values[::every]
     # A mean over one period holds the star's slow drift, and none of the waves.
@@ -59,42 +59,42 @@ def waves(evidence: VettingData) -> Metrics:
         noise = np.hypot(*(np.array([np.cos(turned), np.sin(turned)]) * left).mean(axis=2))
         # A wave that is out of step counts against itself.
         found.append((along, along / (np.sqrt(2 * np.mean(noise**2) + (across / 2) ** 2) + 1e-300)))
-    (wave, wave_sigma), (tide, tide_sigma) = found
+    (wave, wave_sigma), (ellipsoidal, ellipsoidal_sigma) = found
     return {
         "wave_share": wave / transit.depth,
         "wave_sigma": wave_sigma,
-        "ellipsoidal_amplitude": tide * evidence.to_relative,
-        "ellipsoidal_sigma": tide_sigma,
+        "ellipsoidal_amplitude": ellipsoidal * vetting.to_relative,
+        "ellipsoidal_sigma": ellipsoidal_sigma,
     }
 
 
-def stellar_period(evidence: VettingData) -> Metrics:
+def stellar_period(vetting: VettingData) -> Metrics:
     """The nearest of the star's periods that is the dips' own, or twice or three times that."""
-    transit, baseline = evidence.transit, np.ptp(evidence.rest.covariance.points.time)
+    transit, baseline = vetting.transit, np.ptp(vetting.rest.covariance.points.time)
     found = [
         (min(abs(k / each.period - 1 / transit.period) / k for k in (1, 2, 3)) * baseline, each)
-        for each in evidence.variability
+        for each in vetting.variability
         if each.amplitude > transit.depth and each.period * MIN_CYCLES < baseline
     ]
     if not found:
         return {}
     drift, nearest = min(found, key=lambda pair: pair[0])
-    sharpness = evidence.snr / np.sqrt(transit.duration / transit.period)
+    sharpness = vetting.snr / np.sqrt(transit.duration / transit.period)
     return {
         "stellar_period_drift": drift,
         "sharpness_over_amplitude": sharpness * transit.depth / nearest.amplitude,
     }
 
 
-def stellar_phase(evidence: VettingData) -> Metrics:
+def stellar_phase(vetting: VettingData) -> Metrics:
     """How well the dips keep to one phase of the star's largest variation, if that is sharp.
 
     No harmonic series fits an RR Lyrae star's rise exactly. The misfit recurs whenever an exposure
     falls on the rise, so at some whole number of the star's periods.
     """
-    if not evidence.variability or (star := evidence.variability[0]).n_harmonics < SHARP_HARMONICS:
+    if not vetting.variability or (star := vetting.variability[0]).n_harmonics < SHARP_HARMONICS:
         return {}
-    transit, cycle = evidence.transit, evidence.events[0]
+    transit, cycle = vetting.transit, vetting.events[0]
     ratio = transit.period / star.period
     return {
         "stellar_phase_drift": abs(ratio - max(round(ratio), 1)) * np.ptp(cycle),
@@ -102,29 +102,29 @@ def stellar_phase(evidence: VettingData) -> Metrics:
     }
 
 
-def thrusters(evidence: VettingData) -> Metrics:
+def thrusters(vetting: VettingData) -> Metrics:
     """The dips at all the other firings, if the period is a whole number of them."""
-    transit, points = evidence.transit, evidence.rest.covariance.points
+    transit, points = vetting.transit, vetting.rest.covariance.points
     if abs(points.cadence / K2_CADENCE - 1) > K2_TOLERANCE:
         return {}
     count = max(round(transit.period / (K2_FIRING * K2_CADENCE)), 1)
     if abs(transit.period / (count * K2_FIRING * K2_CADENCE) - 1) > K2_TOLERANCE:
         return {"thruster_snr": 0, "thruster_share": 0}
     if count > 1:
-        others = evidence.rest.periodic(transit.period / count, transit.epoch, transit.duration)
+        others = vetting.rest.periodic(transit.period / count, transit.epoch, transit.duration)
         share = float(others.depth) / transit.depth
         return {"thruster_snr": float(others.snr), "thruster_share": share}
     # Unlike a planet, firings cost exposures, or else they are irregular in their effect.
     skips = points.time[points.follows_skip] / (K2_FIRING * K2_CADENCE)
     rayleigh = abs(np.exp(2j * np.pi * skips).sum()) ** 2 / max(skips.size, 1)
-    each = evidence.events[1]
+    each = vetting.events[1]
     misfit = (each.depth - transit.depth) ** 2 @ each.b - each.b.size
     has_fired = rayleigh > FIRING_POWER or misfit > IRREGULAR_SIGMA * np.sqrt(2 * each.b.size)
-    return {"thruster_snr": evidence.snr * has_fired, "thruster_share": 1}
+    return {"thruster_snr": vetting.snr * has_fired, "thruster_share": 1}
 
 
-def daily(evidence: VettingData) -> Metrics:
-    period, time = evidence.transit.period, evidence.rest.covariance.points.time
+def daily(vetting: VettingData) -> Metrics:
+    period, time = vetting.transit.period, vetting.rest.covariance.points.time
     parts = 3 if period < LONGEST_FRACTIONAL_ALIAS else 1
     days = float(max(Fraction(period).limit_denominator(parts), Fraction(1, 3)))
     distance = min(abs(period - days), abs(period - days * SIDEREAL_DAY))

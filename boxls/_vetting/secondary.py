@@ -55,7 +55,7 @@ def second_dip(rest: Matched, transit: Transit) -> SecondDip | None:
         duration=float(duration[best[0], 0]),
         depth=float(dips.depth[best]),
         depth_error=float(dips.depth_error[best]),
-        delays=None,
+        o_minus_c=None,
     )
     return SecondDip(
         second, float(phase[best[1]]), float(sigma[best]), float(margin), epoch, sigma[0]

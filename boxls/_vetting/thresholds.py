@@ -298,22 +298,22 @@ DEEPEST_OCCULTATION = 0.003
 TWIN_DEPTH, TWIN_WAVE = 0.01, 0.25
 
 
-def judge(numbers: Metrics) -> tuple[str, dict[str, Check]]:
-    checks = {name: rule.check(numbers) for name, rule in RULES.items()}
-    is_on_the_sky = numbers.get("net_repeats", 0) > ON_THE_SKY
+def judge(metrics: Metrics) -> tuple[str, dict[str, Check]]:
+    checks = {name: rule.check(metrics) for name, rule in RULES.items()}
+    is_on_the_sky = metrics.get("net_repeats", 0) > ON_THE_SKY
     flagged = (RULES[name] for name, check in checks.items() if check.flagged)
     verdicts = ((is_on_the_sky and rule.on_the_sky) or rule.verdict for rule in flagged)
     # What could not even be measured is not like a planet.
-    otherwise = PLANET_LIKE if "n_transits" in numbers else ARTEFACT
+    otherwise = PLANET_LIKE if "n_transits" in metrics else ARTEFACT
     return next((each for each in verdicts if each not in (None, PLANET_LIKE)), otherwise), checks
 
 
-def is_twin_binary(numbers: Metrics) -> bool:
+def is_twin_binary(metrics: Metrics) -> bool:
     """Whether the dips are in turn the two eclipses of a binary with twice their period."""
     alternating = (RULES[name] for name in ("alternating_depths", "alternating_times"))
-    if numbers.get("n_eclipses") == 1 and any(rule.check(numbers).flagged for rule in alternating):
+    if metrics.get("n_eclipses") == 1 and any(rule.check(metrics).flagged for rule in alternating):
         return True
-    is_deep = numbers.get("relative_depth", 0) > TWIN_DEPTH
-    is_wave = numbers.get("wave_share", 0) > TWIN_WAVE and numbers["wave_sigma"] > WAVE_SIGMA
-    is_alone = numbers.get("secondary_share", 0) < numbers.get("planet_share", 1)
-    return is_deep and is_wave and is_alone and not RULES["stellar_period"].check(numbers).flagged
+    is_deep = metrics.get("relative_depth", 0) > TWIN_DEPTH
+    is_wave = metrics.get("wave_share", 0) > TWIN_WAVE and metrics["wave_sigma"] > WAVE_SIGMA
+    is_alone = metrics.get("secondary_share", 0) < metrics.get("planet_share", 1)
+    return is_deep and is_wave and is_alone and not RULES["stellar_period"].check(metrics).flagged

@@ -70,8 +70,14 @@ def test_lone_transits(name, depths):
 
 @pytest.mark.parametrize(
     ("kind", "stretch"),
-    [("detached", 35), ("eccentric", 17), ("twins", 10), ("ellipsoidal", 26), ("ellipsoidal", 12)],
-    ids=["deep", "one under a flare", "on a rotator", "on a pulsator", "tide beside spots"],
+    [
+        pytest.param("detached", 35, id="deep"),
+        pytest.param("eccentric", 17, id="one under a flare"),
+        pytest.param("twins", 10, id="on a rotator"),
+        pytest.param("diluted", 30, id="not two planets that transit together"),
+        pytest.param("ellipsoidal", 26, id="on a pulsator"),
+        pytest.param("ellipsoidal", 12, id="tide beside spots"),
+    ],
 )
 def test_injected_binaries(kind, stretch):
     pytest.importorskip("batman")

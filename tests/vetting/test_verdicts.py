@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 
 import astropy.units as u
@@ -7,6 +8,7 @@ from curves import T, dips, flags, rounded, search, spots
 from vetting import rules
 
 from boxls import BoxFitLS, BoxlsWarning
+from boxls._search.characterise import characterise
 from boxls._vetting.thresholds import RULES, Rule, judge
 
 PHASE = 2 * np.pi * (T - 1) / 1.37
@@ -44,6 +46,15 @@ def test_a_binary_is_reported_once_at_its_orbital_period(signal, period, reason)
     assert reason in flags(found)
     assert found.checks[reason].message in found.reasons
     assert found.checks[reason].message in repr(found)
+
+
+@pytest.mark.parametrize("depths", [(0.01, 0.007), (0.007, 0.01)])
+def test_a_doubled_period_has_its_epoch_on_the_deeper_eclipse(depths):
+    found = search(eclipses(6.74, *depths), maximum_period=5)._findings
+    unlimited = replace(found.plan, grid=replace(found.plan.grid, periods=(0.1, 40)))
+    doubled = characterise(unlimited, found.fit, found.best.signal)
+    assert doubled.transit.period == pytest.approx(6.74, rel=1e-3)
+    assert doubled.metrics["relative_depth"] == pytest.approx(0.01, rel=0.05)
 
 
 def test_a_stated_limit_holds_for_a_binary_too():
