@@ -17,16 +17,13 @@ from .algebra import gram
 from .factors import Factors, factors_of
 from .kernel import _kalman
 from .points import LEFT_OUT, Points
-from .shapes import DECAY, TRANSIT, Transit
+from .shapes import TRANSIT, Transit
 from .terms import NoiseModel, Oscillator
 
 NO_WEIGHT = _kalman.NO_WEIGHT
 
 # A combination of regressors with less than this share of the largest's variance is round-off.
 COLLINEAR = 1e-12
-
-# Ramps that could pass for a dip: their sharp edges and their lengths, in its durations.
-RAMP_EDGES, RAMP_LENGTHS = np.linspace(-0.7, 0.7, 29), np.array([0.35, 0.7, 1.4, 3, 8])
 
 # Rough costs: the seconds for a point, the points of an event, and the share of all in transit.
 POINT_SECONDS, EVENT_POINTS, TRANSIT_SHARE = 2e-8, 10, 0.04
@@ -284,14 +281,6 @@ class Matched:
     def seconds_per_signal(self) -> float:
         """Roughly, for the sums of a periodic one."""
         return POINT_SECONDS * TRANSIT_SHARE * self.solved.size
-
-    def best_ramp(self, period: float, epoch: float, duration: float) -> float:
-        """The highest S/N of a sudden change that fades, or of its mirror, in place of this dip."""
-        length = duration * RAMP_LENGTHS
-        edge, length = epoch + duration * RAMP_EDGES[:, None], length[length < (period or np.inf)]
-        fading = self.periodic(period, edge + length / 2, length, DECAY)
-        growing = self.periodic(period, edge - length / 2, length, DECAY[::-1])
-        return float(np.max([fading.snr, growing.snr], initial=0))
 
     def periodic(
         self, period: Any, epoch: Any, duration: Any, shape: Floats = TRANSIT, freedom: float = 0

@@ -15,9 +15,6 @@ NODES = np.linspace(-1, 1, _kalman.N_NODES)
 # A typical small planet: it is searched for, and fits start from it.
 TYPICAL_INGRESS, TYPICAL_ROUNDING = 0.15, 0.5
 
-# A ramp starts at once, and its shape is followed for this many decay times.
-DECAY_TIMES = 4
-
 
 def profile(ingress: Any, rounding: Any) -> Floats:
     """The light that a small planet hides from first contact to last, with 1 at the middle."""
@@ -38,7 +35,6 @@ def sampled(heights: Floats, offset: Floats, exposure: Floats, duration: Any) ->
 TRANSIT = profile(TYPICAL_INGRESS, TYPICAL_ROUNDING)
 BOX = np.ones(NODES.size)
 TILT = np.sin(np.pi * NODES)
-DECAY = np.exp(-DECAY_TIMES * (NODES + 1) / 2)
 
 
 @dataclass(frozen=True)

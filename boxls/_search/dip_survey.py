@@ -10,6 +10,7 @@ from .._model.fit import Fit
 from .._model.signals import single_transit
 from .._noise.events import STRONG_SNR, Events, polished
 from .._noise.points import runs
+from .._noise.ramps import best_ramp
 from .._significance.tail import REAL_SLOPE, Tail
 
 # So many of a star's strong dips are examined, and so many of its ordinary ones are the null.
@@ -99,7 +100,7 @@ class DipSurvey:
         dip, distance = self._model(middle, duration), np.abs(bins.time - middle)
         inside, flanks = dip > 0, distance < duration / 2 + max(duration, SHORTEST_FLANK)
         outlier = (data.solved[inside] / np.sqrt(data.covariance.diagonal[inside])).max(initial=0)
-        rival = max(outlier, data.best_ramp(0, middle, duration))
+        rival = max(outlier, best_ramp(data, single_transit(middle, duration, bins)))
         # Flares beside it, or a known transit at the same time, must change far less light.
         beside = np.abs(fit.departure * fit.flares)[flanks & ~inside].sum()
         known = np.abs(bins.value - fit.without_signals)[distance < duration + fit.binned.width]

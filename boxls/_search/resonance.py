@@ -1,6 +1,5 @@
 """Two planets near a resonance, as the rival of a binary's two eclipses."""
 
-from dataclasses import replace
 
 import numpy as np
 
@@ -24,10 +23,6 @@ def two_planets(grid: SearchGrid, rest: Fit, binary: Signal) -> list[tuple[Match
     if len(eclipses := binary.transits) < 2:
         return []
     data, (primary, secondary, *_) = rest.data.signed(binary.sign), eclipses
-    # Only dips that are not evenly spaced, or that drift, can be told from a circular binary's.
-    free = best_transit(data.minus_transits([primary]), secondary)
-    if _offset(primary, replace(free, period=free.period / 2), grid.baseline) < MIMICKED / 2:
-        return []
     window = window_of([primary], data.covariance.points)
     apart = data.covariance.without(window).match(data.values)
     inner = best_transit(apart, likeliest_period(grid, apart, settled(grid, apart, secondary)))

@@ -5,6 +5,7 @@ import numpy as np
 from .._inputs.series import Floats, Mask
 from .._model.timing import MIN_FREEDOM, alternation, time_jitter, uneven_spacing
 from .._noise.points import median
+from .._noise.ramps import best_ramp
 from .._noise.shapes import TILT, Transit
 from . import periodicities
 from .host_star import against_the_star
@@ -179,11 +180,9 @@ def _shape(vetting: VettingData) -> Metrics:
         for length in TILT_LENGTHS
     )
     gains = [vetting.data.sinusoid_gain(k / transit.period) for k in (0.5, 1, 2)]
-    place = transit.period, transit.epoch, transit.duration
-    steady = vetting.data.evenly_timed(transit)
-    own, ramp = float(steady.periodic(*place, transit.profile).snr), steady.best_ramp(*place)
+    own, ramp = vetting.snr, best_ramp(vetting.data, transit)
     return {
-        "ramp_ratio": ramp / max(own, 1e-30),
+        "ramp_ratio": ramp / own,
         "ramp_lead": (own**2 - ramp**2) / 2,
         "asymmetry_sigma": tilt,
         "asymmetry_share": tilt / vetting.snr,

@@ -84,6 +84,7 @@ def test_a_deep_transit_of_few_exposures_is_not_lost_for_the_flaws_of_its_templa
     shape = exposed(period, 0.03, 0.245 * period, t, ingress)
     best = searched(t, with_snr(shape, 3000), 0).best
     assert (best.significant, best.period) == (True, pytest.approx(period, rel=1e-4))
+    assert best.rivals["ramp"] > 0
 
 
 @pytest.mark.parametrize(
