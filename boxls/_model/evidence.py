@@ -1,6 +1,5 @@
 """The log evidence of a fit: the likelihood of every bin, less the price of every component."""
 
-from dataclasses import replace
 
 import numpy as np
 
@@ -37,7 +36,7 @@ def log_evidence(fit: Fit) -> float:
     # The free amplitudes of an event are drawn from a normal distribution as wide as they are.
     first, end = runs(events := fit.flares | fit.dips)
     total = np.append(0, np.cumsum(np.where(events, fit.departure, 0) ** 2))
-    variance = replace(fit, signals=tuple(replace(each, floor=0) for each in fit.signals)).variance
+    variance = fit.variance
     if first.size:
         width = np.maximum(total[end] - total[first], 0) / (end - first) / fit.noise.white_scale
         variance[events] = np.maximum(variance[events], np.repeat(width, end - first))

@@ -56,9 +56,7 @@ class Fit:
     @property
     def variance(self) -> Floats:
         """Of the white noise, before the noise model's factor on it."""
-        extra = (
-            sum(signal.variance + signal.floor for signal in self.signals) / self.noise.white_scale
-        )
+        extra = sum(signal.variance for signal in self.signals) / self.noise.white_scale
         return self.binned.bins.variance * self.local + extra
 
     @property

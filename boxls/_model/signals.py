@@ -22,8 +22,6 @@ from .priors import DEPARTURES, LOG_CHANCE_OF_DEPARTURE, eclipse_price
 PADDING, LARGEST_PADDING = 0.3, 0.04
 # The departure of the folded shape is linear between nodes at these shares of the window.
 SHAPE_NODES = np.linspace(-1, 1, 19)
-# Even then, no bin in transit is modelled to better than this share of the depth.
-BEST_PRECISION = 0.003
 # Below this S/N no departure from the template can be seen.
 EXACT_SNR = 20
 # A single transit is a periodic one whose period is this many baselines.
@@ -120,7 +118,6 @@ class Signal:
     in_bins: Floats
     variance: Floats | float  #: added to each bin's white noise, for what is still unexplained
     detection: Detection
-    floor: Floats | float = 0  #: added too, in case flaws are too small to see but add up
 
     @classmethod
     def fitted(
@@ -136,14 +133,8 @@ class Signal:
                 n_places *= baseline / primary.duration
             eclipses.append(Eclipse.fitted(data.minus(model + others), transit, n_places))
             model += eclipses[-1].at(points)
-        if primary.snr < EXACT_SNR:
-            return cls(tuple(eclipses), sign, sign * model, 0, detection)
-        floor = np.sum(
-            [window_of([each], points) * (BEST_PRECISION * each.depth) ** 2 for each in transits],
-            axis=0,
-        )
-        variance = _variance(data.minus(model), transits)
-        return cls(tuple(eclipses), sign, sign * model, variance, detection, floor)
+        variance = _variance(data.minus(model), transits) if primary.snr >= EXACT_SNR else 0
+        return cls(tuple(eclipses), sign, sign * model, variance, detection)
 
     @classmethod
     def of(cls, transits: Sequence[Transit], sign: int, detection: Detection) -> Self:

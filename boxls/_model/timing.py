@@ -47,9 +47,9 @@ def time_jitter(data: Matched, transit: Transit) -> float:
 
 
 def small_o_minus_c(data: Matched, transit: Transit, cycle: Floats) -> tuple[Floats, Floats]:
-    """How late each transit is, and the weight of that, to first order."""
-    step, transit = transit.duration / 8, replace(transit, o_minus_c=None)
-    middle = transit.epoch + transit.period * cycle + step * np.array([[-1], [0], [1]])
+    """How late each transit is, to first order about the template's time, and its weight."""
+    step = transit.duration / 8
+    middle = transit.middle(cycle) + step * np.array([[-1], [0], [1]])
     each = data.single(middle, transit.duration, transit.profile)
     early, on_time, late = transit.depth * (each.a - transit.depth * each.b / 2)
     # One transit's own curvature is too noisy, so each has its share of the total.
@@ -57,7 +57,8 @@ def small_o_minus_c(data: Matched, transit: Transit, cycle: Floats) -> tuple[Flo
     weight = bend * each.b[1] / (each.b[1].sum() + 1e-300) + 1e-300
     # In the data, a transit that is partly seen fits better one way than the other even if on time.
     left = data.minus_transits([transit]).single(middle[::2], transit.duration, transit.profile)
-    return transit.depth * (left.a[1] - left.a[0]) / (2 * step * weight), weight
+    late = transit.depth * (left.a[1] - left.a[0]) / (2 * step * weight)
+    return transit.o_minus_c_at(cycle) + late, weight
 
 
 def alternation(values: Floats, weight: Floats, cycle: Floats, floor: float) -> tuple[float, float]:

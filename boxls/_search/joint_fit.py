@@ -17,9 +17,6 @@ from .orbits import Orbit, best_orbit
 from .own_dips import UNRELATED_SHARE
 from .seeds import in_step
 
-# With fewer transits than this, one that meets another signal can mislead the choice of period.
-FEW_TRANSITS = 8
-
 
 def refitted_together(grid: SearchGrid, fit: Fit, latest: Signal) -> Fit:
     """It and the signals that it meets are fitted again, each with all the others subtracted."""
@@ -36,8 +33,9 @@ def refitted_together(grid: SearchGrid, fit: Fit, latest: Signal) -> Fit:
     elif len(latest.eclipses) == 1:
         met = [each for each in met if each is not latest]
     for old in met:
-        rest, is_rare = fit.without(old), old.primary.period > grid.baseline / FEW_TRANSITS
-        if is_rare or len(old.eclipses) > 1:
+        rest = fit.without(old)
+        # The other signal's transits may have made it seem a binary.
+        if len(old.eclipses) > 1:
             orbit = best_orbit(grid, rest, old.sign, old.primary)
         else:
             orbit = Orbit(old.transits, old.sign).refitted(rest)

@@ -13,7 +13,7 @@ from .._noise.matched_filter import Matched
 from .._noise.shapes import Transit
 from .._vetting.secondary import second_dip
 from .grid import SearchGrid
-from .own_dips import far_too_deep, own_data
+from .own_dips import own_data
 from .periods import likeliest_period, multiples
 from .refine import settled
 
@@ -51,12 +51,9 @@ def best_orbit(grid: SearchGrid, fit: Fit, sign: int, start: Transit) -> Orbit |
         # Other dips may be more of its eclipses, but one far deeper must not decide the period.
         usual = start.depth * np.sqrt(own.each_transit(start)[1].b.max(initial=0))
         values = fit.clip(fit.dips, fit.strong_dips.snr, max(CLIPPED_RATIO * usual, STRONG_SNR))
-        hidden = fit.flares | far_too_deep(fit, sign, start)
-        data = fit.covariance_without(hidden).match(sign * values)
-    if (
-        primary := likeliest_period(grid, _unshared(fit, data, sign), start, fit.periods)
-    ) is not start:
-        own = own_data(fit, sign, [primary])
+        data = fit.covariance.match(sign * values)
+    primary = likeliest_period(grid, _unshared(fit, data, sign), start, fit.periods)
+    own = own if primary is start else own_data(fit, sign, [primary])
     if not (primary := best_timed_transit(own, primary)).depth > 0:
         return None
     second = second_dip(data.minus_transits([primary]), primary)

@@ -18,7 +18,7 @@ def unrelated_dips(fit: Fit, sign: int, transits: list[Transit]) -> Mask:
     """The strong dips that are not these transits."""
     if not fit.dips.any():
         return fit.dips
-    return fit.dips & ~_dips_on(fit, transits) | far_too_deep(fit, sign, transits[0])
+    return fit.dips & ~_dips_on(fit, transits) | _far_too_deep(fit, sign, transits[0])
 
 
 def own_data(fit: Fit, sign: int, transits: list[Transit]) -> Matched:
@@ -43,7 +43,7 @@ def _dips_on(fit: Fit, transits: list[Transit]) -> Mask:
     return fit.binned.bins.within(time[first[is_on]], time[end[is_on] - 1]) | (fit.dips & inside)
 
 
-def far_too_deep(fit: Fit, sign: int, transit: Transit) -> Mask:
+def _far_too_deep(fit: Fit, sign: int, transit: Transit) -> Mask:
     """The strong dips that lie on a few of the transits by chance."""
     none, time = np.zeros(fit.dips.size, bool), fit.binned.bins.time
     if not fit.dips.any() or (each := fit.data.signed(sign).each_transit(transit))[0].size < 4:

@@ -1,6 +1,5 @@
 """Two planets near a resonance, as the rival of a binary's two eclipses."""
 
-
 import numpy as np
 
 from .._model.fit import Fit

@@ -24,6 +24,7 @@ def eclipses(period, first, second, phase=0.5, duration=0.12, ingress=0.15):
     [
         (eclipses(6.74, 0.01, 0.008), 6.74, "alternating_depths"),
         (eclipses(4.3, 0.02, 0.02, phase=0.505), 4.3, "alternating_times"),
+        (eclipses(2.6, 0.02, 0.02, phase=0.512), 2.6, "alternating_times"),
         (eclipses(4.3, 0.02, 0.02, phase=0.45), 4.3, "secondary_depth"),
         (eclipses(3.37, 0.02, 0.002), 3.37, "secondary_depth"),
         (eclipses(3.37, 0.02, 0.003, phase=0.326), 3.37, "secondary_depth"),
