@@ -1,6 +1,5 @@
 """The log evidence of a fit: the likelihood of every bin, less the price of every component."""
 
-
 import numpy as np
 
 from .._inputs.series import Floats

@@ -50,13 +50,11 @@ class DipSurvey:
 
     def singles(self, threshold: float) -> list[SingleDip]:
         """The strong dips that the star would make with less than this probability."""
-        found = [
-            SingleDip(
-                middle, duration, snr, self.sign, self.probability(self.local_snr(middle, duration))
-            )
-            for middle, duration, snr in self.strong
-            if self.probability(snr) <= threshold and not self._is_a_glitch(middle, duration)
-        ]
+        found, dips = [], self.strong
+        for middle, duration, snr in dips[is_well_seen(self.fit, dips)] if len(dips) else ():
+            if self.probability(snr) <= threshold and not self._is_a_glitch(middle, duration):
+                probability = self.probability(self.local_snr(middle, duration))
+                found.append(SingleDip(middle, duration, snr, self.sign, probability))
         return [dip for dip in found if dip.probability <= threshold]
 
     def probability(self, snr: float, n_own: int = 1) -> float:
@@ -71,11 +69,10 @@ class DipSurvey:
 
     @cached_property
     def strong(self) -> Events:
-        """Those that are well seen, strongest first."""
+        """Strongest first."""
         dips = self.fit.strong_dips[self.sign * self.fit.strong_dips.snr > 0]
-        if len(dips := dips[np.argsort(-np.abs(dips.snr))[:N_DIPS]]):
-            dips = polished(self.fit.data.signed(self.sign), dips)
-        return dips[_is_well_seen(self.fit, dips)] if len(dips) else dips
+        dips = dips[np.argsort(-np.abs(dips.snr))[:N_DIPS]]
+        return polished(self.fit.data.signed(self.sign), dips) if len(dips) else dips
 
     @cached_property
     def _ordinary(self) -> Tail:
@@ -84,7 +81,7 @@ class DipSurvey:
         dips = binned.bank.dips(data, 1, MIN_BINS * binned.bins.cadence)
         dips = dips[dips.snr > 0]
         dips = dips[np.sort(np.argsort(-dips.snr)[: 100 * N_DIPS])]  # In order, they are quicker.
-        scores = dips[_is_well_seen(self.fit, dips)].distinct(N_DIPS + 2).snr[1:] ** 2
+        scores = dips[is_well_seen(self.fit, dips)].distinct(N_DIPS + 2).snr[1:] ** 2
         return replace(Tail.of_scores(scores, N_DIPS, 1, REAL_SLOPE), n_peaks=TAIL_POWER)
 
     def local_snr(self, middle: float, duration: float) -> float:
@@ -96,6 +93,7 @@ class DipSurvey:
         return float(data.single(middle, duration).snr / max(scatter, 1))
 
     def _is_a_glitch(self, middle: float, duration: float) -> bool:
+        """Whether an outlier or a ramp fits better, or the dip is part of something else."""
         fit, bins, data = self.fit, self.fit.binned.bins, self.fit.data.signed(self.sign)
         dip, distance = self._model(middle, duration), np.abs(bins.time - middle)
         inside, flanks = dip > 0, distance < duration / 2 + max(duration, SHORTEST_FLANK)
@@ -120,7 +118,7 @@ class DipSurvey:
         return self.sign * depth * shape
 
 
-def _is_well_seen(fit: Fit, dips: Events) -> Mask:
+def is_well_seen(fit: Fit, dips: Events) -> Mask:
     """Ramps are beside gaps, outliers are short, and a flare may have hidden a dip's middle."""
     bins, flank = fit.binned.bins, np.maximum(dips.duration, SHORTEST_FLANK)
     start, end = dips.middle - dips.duration / 2, dips.middle + dips.duration / 2

@@ -6,11 +6,11 @@ import numpy as np
 
 from .._inputs.series import Floats
 from .._model.fit import Fit
-from .._model.signals import single_transit
+from .._model.signals import EXACT_SNR, single_transit
 from .._model.transit_fit import best_transit
 from .._noise.matched_filter import Matched
 from .._noise.shapes import Transit
-from .dip_survey import DipSurvey
+from .dip_survey import DipSurvey, is_well_seen
 from .periods import seen_transits
 from .seeds import Seed
 
@@ -49,13 +49,18 @@ def few_transits_probability(fit: Fit, data: Matched, rests_on_dips: bool) -> fl
 
 
 def pair_among(survey: DipSurvey, periods: tuple[float, float], threshold: float) -> Seed | None:
-    """The two dips that are most alike, if they are significant and could be one planet's."""
+    """The two dips that are most alike, if they may be significant and could be one planet's."""
+    if len(strong := survey.strong) < 2:
+        return None
+    # Beside a gap, only a dip that is strong enough to show its shape can be told from a ramp.
+    strong = strong[is_well_seen(survey.fit, strong) | (strong.snr > EXACT_SNR)][:MAX_PAIRED]
     pairs, data = [], survey.fit.data.signed(survey.sign)
-    for chosen in combinations(range(min(len(survey.strong), MAX_PAIRED)), 2):
-        dips = survey.strong[list(chosen)]
+    for dips in (strong[list(each)] for each in combinations(range(len(strong)), 2)):
         spacing, duration = float(np.ptp(dips.middle)), float(dips.duration.mean())
         period = spacing / np.ceil(spacing / periods[1])
-        is_allowed = period >= max(periods[0], 4 * duration)
+        is_allowed = (
+            period >= max(periods[0], 4 * duration) and is_well_seen(survey.fit, dips).any()
+        )
         if is_allowed and chance_of_pair(survey, dips.snr, 2) <= threshold:
             transit = best_transit(data, Transit(period, dips.middle[0], duration, 1, 1, 0))
             if (loss := _unlikeness(data, transit, dips.middle)) <= 1:

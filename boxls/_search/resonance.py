@@ -35,7 +35,9 @@ def two_planets(grid: SearchGrid, rest: Fit, binary: Signal) -> list[tuple[Match
     old, new = ((data.minus_transits(x).white ** 2).sum() for x in (eclipses, [outer, inner]))
     if old - new < 2 * SECOND_DIP_PRICE + (MIMICKED * np.hypot(primary.snr, secondary.snr)) ** 2:
         return []
-    return [(data.minus_transits([inner]), outer), (data.minus_transits([outer]), inner)]
+    planets = [(data.minus_transits([inner]), outer), (data.minus_transits([outer]), inner)]
+    # One of a longer period was seen only in part, and a later pass will seed it better.
+    return planets if inner.period < outer.period else planets[:1]
 
 
 def _offset(first: Transit, other: Transit, baseline: float) -> float:

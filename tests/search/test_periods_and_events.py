@@ -111,6 +111,11 @@ def test_two_transits_give_a_period_beyond_half_the_baseline():
     assert (limited.candidates, len(limited.single_events)) == ([], 2)
 
 
+def test_a_second_transit_right_after_a_gap_still_gives_the_period():
+    result = search(spots() + rounded(27.3, 0.01, 5, 0.2), keep=np.abs(T - 31.7) > 0.48)
+    assert (result.best.period, result.single_events) == (pytest.approx(27.3, abs=0.02), [])
+
+
 @pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize("depth", [0.002, 0.004])
 def test_a_transit_that_is_missing_does_not_pass_for_a_flare(depth, seed):
