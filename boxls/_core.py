@@ -495,7 +495,7 @@ class BoxFitLS(BasePeriodogram):
         false_alarm_threshold : float, optional
             The search stops at a signal whose calibrated false-alarm probability is above this.
         random_seed : int, optional
-            Seeds the scrambled copies that calibrate the probabilities.
+            Seeds the surrogates that calibrate the probabilities.
         samples_per_peak, nyquist_factor, minimum_frequency, maximum_frequency : optional
             See `autofrequency`.
         minimum_period, maximum_period : optional

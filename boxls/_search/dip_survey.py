@@ -50,8 +50,10 @@ class DipSurvey:
 
     def singles(self, threshold: float) -> list[SingleDip]:
         """The strong dips that the star would make with less than this probability."""
-        found, dips = [], self.strong
-        for middle, duration, snr in dips[is_well_seen(self.fit, dips)] if len(dips) else ():
+        if not len(self.strong):
+            return []
+        found = []
+        for middle, duration, snr in self.strong[is_well_seen(self.fit, self.strong)]:
             if self.probability(snr) <= threshold and not self._is_a_glitch(middle, duration):
                 probability = self.probability(self.local_snr(middle, duration))
                 found.append(SingleDip(middle, duration, snr, self.sign, probability))
@@ -59,8 +61,7 @@ class DipSurvey:
 
     def probability(self, snr: float, n_own: int = 1) -> float:
         """That the star makes so strong a dip. `n_own` of the fit's dips are the signal itself."""
-        if not snr > 0:
-            return 1
+        snr = max(snr, 1)
         n_dips, n_flares = (runs(mask)[0].size for mask in (self.fit.dips, self.fit.flares))
         n_events = max(n_dips - n_own, 0) + FLARE_WEIGHT * n_flares
         glitches = GLITCH_CHANCE * n_events * (GLITCH_SNR / snr) ** GLITCH_POWER
@@ -96,11 +97,12 @@ class DipSurvey:
         """Whether an outlier or a ramp fits better, or the dip is part of something else."""
         fit, bins, data = self.fit, self.fit.binned.bins, self.fit.data.signed(self.sign)
         dip, distance = self._model(middle, duration), np.abs(bins.time - middle)
-        inside, flanks = dip > 0, distance < duration / 2 + max(duration, SHORTEST_FLANK)
+        inside = (dip > 0) & data.covariance.used
+        flanks = distance < duration / 2 + max(duration, SHORTEST_FLANK)
         outlier = (data.solved[inside] / np.sqrt(data.covariance.diagonal[inside])).max(initial=0)
         rival = max(outlier, best_ramp(data, single_transit(middle, duration, bins)))
         # Flares beside it, or a known transit at the same time, must change far less light.
-        beside = np.abs(fit.departure * fit.flares)[flanks & ~inside].sum()
+        beside = np.abs(fit.departure * fit.flares)[flanks & (dip == 0)].sum()
         known = np.abs(bins.value - fit.without_signals)[distance < duration + fit.binned.width]
         # The noise's filter gives a strong dip an echo on each side, which goes when it does.
         others = fit.strong_dips[np.abs(fit.strong_dips.middle - middle) < SPELL_DAYS]
