@@ -9,11 +9,8 @@ from .._noise.matched_filter import Covariance
 from .._noise.points import runs
 from .._noise.sinusoids import are_harmonics
 from .fit import Fit
-from .priors import EVENT_PRICE, sinusoid_price
+from .priors import EVENT_PRICE, FLAW_SHARE, sinusoid_price
 from .variability import families
-
-# A template may miss this share of a real signal, as the limb and the exposure are not known.
-FLAW_SHARE = 0.02
 
 
 def lead(fit: Fit, rival: Fit) -> float:

@@ -30,6 +30,8 @@ CLOSEST_PERIODS, INSTABILITY_PRICE = 1.15, 5
 # and dilution make the small departures, and dust the large ones.
 DEPARTURES = np.array([0.01, 0.03, 0.1, 0.3, 1])
 LOG_CHANCE_OF_DEPARTURE = np.log([0.6, 0.3, 0.08, 0.015, 0.005])
+# A template may miss this share of a real signal, as the limb and the exposure are not known.
+FLAW_SHARE = 0.02
 
 
 def period_prior(period: Floats, neighbours: Sequence[float]) -> Floats:
