@@ -87,7 +87,9 @@ def _seeds_of_sinusoids(grid: SearchGrid, fit: Fit, sign: int) -> list[Seed]:
     leader = np.tile(np.arange(len(waves)), HIGHEST_HARMONIC)
     order = np.repeat(np.arange(HIGHEST_HARMONIC) + 1, len(waves))
     period = order / frequency[leader]
-    is_member = are_harmonics(frequency, period[:, None], grid.baseline)
+    # The error of its frequency grows with the harmonic.
+    slack = 1 + 2 * frequency / (frequency * snr)[leader, None]
+    is_member = are_harmonics(frequency, period[:, None], grid.baseline / slack)
     is_tried = (order <= LONE_HARMONICS) | (is_member.sum(axis=1) > 2)
     is_tried &= (is_member * size).argmax(axis=1) == leader
     is_tried &= (period >= grid.periods[0]) & (period <= grid.periods[1] / 2)

@@ -107,11 +107,16 @@ class Sensitivity:
         is_found = score > self.needed
         if transit.duration > WIDE_DUTY_CYCLE * transit.period and is_found.any():
             is_found[is_found] = _beats_harmonics(plan, fit, transit, depths[is_found])
-        # Beyond the grid, only a pair of single transits gives the period.
-        if snr.shape[1] == 2 and (transit.period * plan.grid.band[0] > 1 or not fit.is_plain):
-            survey = self.last.dip_surveys[0]
-            chance = [chance_of_pair(survey, pair) for pair in snr[is_found]]
-            is_found[is_found] = np.less_equal(chance, self.threshold)
+        if snr.shape[1] == 2:
+            # The refit under a pair of strong dips gives back what the first steps took.
+            snr = _scores(plan, fit, transit, depths)[1]
+            survey, is_strong = self.last.dip_surveys[0], snr.min(axis=1) > STRONG_SNR
+            is_pair = is_found | is_strong
+            is_pair[is_pair] = [chance_of_pair(survey, x) <= self.threshold for x in snr[is_pair]]
+            # The fold alone can show two transits only within the grid, and in plain noise.
+            is_found = is_pair | (
+                is_found & fit.is_plain & (transit.period * plan.grid.band[0] <= 1)
+            )
         return is_found
 
     def false_alarms(self) -> tuple[Floats, Floats]:

@@ -5,6 +5,7 @@ import pytest
 from curves import rounded
 
 from boxls import BoxFitLS
+from boxls._noise.shapes import Transit
 
 DAYS = 27
 
@@ -85,6 +86,15 @@ def test_a_deep_transit_of_few_exposures_is_not_lost_for_the_flaws_of_its_templa
     best = searched(t, with_snr(shape, 3000), 0).best
     assert (best.significant, best.period) == (True, pytest.approx(period, rel=1e-4))
     assert best.rivals["ramp"] > 0
+
+
+def test_a_deep_transit_whose_exposures_alternate_is_no_binary():
+    """Its period is 115.5 exposures, and its harmonics are fitted as dozens of sinusoids."""
+    t, rng = sector(), np.random.default_rng(495)
+    period = 0.7781757 * rng.uniform(1, 1.05)
+    shape = Transit(period, period * rng.random(), period / 100, 1, 1, 0).shape(t, t[1])
+    y = 1 - with_snr(shape, 3000) + 1e-4 * rng.normal(size=t.size)
+    assert BoxFitLS(t, y).search().best.period == pytest.approx(period, rel=1e-4)
 
 
 @pytest.mark.parametrize(
