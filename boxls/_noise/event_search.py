@@ -13,7 +13,6 @@ import numpy as np
 from .._inputs.series import Floats, Mask
 from .events import (
     DIP_REACH,
-    EDGE_SHARE,
     FLARE_SNR,
     STARTS_PER_DURATION,
     STRONG_SNR,
@@ -38,6 +37,8 @@ MAX_ROUNDS = 8
 # So many dips of this S/N are tried at so many lengths from each edge. Weaker ones get only the
 # first round, as hiding other events seldom makes them strong.
 N_EDGES, EDGE_SNR, EDGE_LENGTHS = 8, 3.7, 32
+# A transit's edges are at this share of its duration from the middle.
+EDGE_SHARE = 0.46
 # Later scans look only where one of everything saw this much, until the errors of this share of
 # those dips have fallen by this factor.
 SUSPECT_SNR, STALE_SHARE, STALE_GAIN = 2.5, 0.25, 1.25

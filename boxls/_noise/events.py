@@ -21,8 +21,6 @@ DIP_REACH = 0.65
 
 # Steps of an event's own fit, in durations and in half the log of the duration.
 POLISHING = (0.12, 0.05, 0.02)
-# A transit's edges are at this share of its duration from the middle.
-EDGE_SHARE = 0.46
 
 
 class Spans:

@@ -10,7 +10,7 @@ from .._model.fit import Fit
 from .._model.signals import Signal, window_of
 from .._model.transit_fit import best_timed_transit, fit_transit, without_outliers
 from .._model.variability import variability
-from .._noise.matched_filter import Matched
+from .._noise.matched_filter import EventStatistics, Matched
 from .._noise.shapes import Transit
 from .._vetting.host_star import HostStar
 from .._vetting.metrics import measure, odd_even
@@ -78,12 +78,10 @@ def characterise(plan: Plan, fit: Fit, signal: Signal) -> Measurement:
     primary = measured.transit
     if 2 * primary.period <= plan.grid.periods[1] and is_twin_binary(measured.metrics):
         # Equal eclipses fit either period alike, and only physics can choose between them.
-        each = measured.transits
-        is_odd, weight = each.cycle % 2 == 1, each.depth_error**-2
-        even, odd = (
-            (weight * each.depth)[x].sum() / (weight[x].sum() or 1) for x in (~is_odd, is_odd)
-        )
-        deeper = primary.epoch + primary.period * (odd > even)
+        each, weight = measured.transits, measured.transits.depth_error**-2
+        sums = EventStatistics(weight * each.depth, weight, weight)
+        parity = int(sums.grouped((each.cycle % 2).astype(int), 2).depth.argmax())
+        deeper = primary.epoch + primary.period * parity
         first = replace(primary, period=2 * primary.period, epoch=deeper, o_minus_c=None)
         second = replace(first, epoch=first.epoch + primary.period)
         twin = _at_its_period(plan, fit, signal, [first, second])

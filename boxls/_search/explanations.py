@@ -50,10 +50,8 @@ def _misfit(start: tuple[Fit, Orbit]) -> float:
 
 def _with_orbit(rest: Fit, orbit: Orbit, dropped: Floats) -> Fit:
     """The sinusoids that were dropped come back if they are still needed."""
-    signal, dips = (
-        orbit.as_signal(rest, Detection()),
-        unrelated_dips(rest, orbit.sign, orbit.transits),
-    )
+    signal = orbit.as_signal(rest, Detection())
+    dips = unrelated_dips(rest, orbit.sign, orbit.transits)
     return with_sinusoids(replace(rest.plus(signal), dips=dips), dropped)
 
 

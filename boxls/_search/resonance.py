@@ -27,7 +27,8 @@ def two_planets(grid: SearchGrid, rest: Fit, binary: Signal) -> list[tuple[Match
     inner = best_transit(apart, likeliest_period(grid, apart, settled(grid, apart, secondary)))
     if not inner.depth > 0 or in_step(inner, primary, grid.baseline):
         return []
-    outer = best_transit(data.minus_transits([inner]), primary)
+    without_inner = data.minus_transits([inner])
+    outer = best_transit(without_inner, primary)
     # Two templates that share their middles are one eclipse of another shape.
     least = np.hypot(MIMICKED, 2 / max(min(outer.snr, inner.snr), 1))
     if not outer.depth > 0 or _offset(outer, inner, grid.baseline) < least:
@@ -35,7 +36,7 @@ def two_planets(grid: SearchGrid, rest: Fit, binary: Signal) -> list[tuple[Match
     old, new = ((data.minus_transits(x).white ** 2).sum() for x in (eclipses, [outer, inner]))
     if old - new < 2 * SECOND_DIP_PRICE + (MIMICKED * np.hypot(primary.snr, secondary.snr)) ** 2:
         return []
-    planets = [(data.minus_transits([inner]), outer), (data.minus_transits([outer]), inner)]
+    planets = [(without_inner, outer), (data.minus_transits([outer]), inner)]
     # One of a longer period was seen only in part, and a later pass will seed it better.
     return planets if inner.period < outer.period else planets[:1]
 
