@@ -66,8 +66,12 @@ class Fit:
         return is_white and len(runs(self.flares)[0]) <= 1 + CHANCE_FLARES * self.flares.size
 
     @property
+    def periodic(self) -> list[Signal]:
+        return [signal for signal in self.signals if not signal.is_single]
+
+    @property
     def periods(self) -> list[float]:
-        return [signal.primary.period for signal in self.signals if not signal.is_single]
+        return [signal.primary.period for signal in self.periodic]
 
     def without(self, signal: Signal) -> Self:
         """With that signal back in the data, and all else as it is."""

@@ -148,10 +148,6 @@ class Signal:
         return replace(signal, in_bins=signal.at(bins))
 
     @property
-    def has_departures(self) -> bool:
-        return self.primary.snr >= EXACT_SNR or self.primary.o_minus_c is not None
-
-    @property
     def transits(self) -> list[Transit]:
         return [eclipse.transit for eclipse in self.eclipses]
 

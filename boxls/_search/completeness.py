@@ -210,8 +210,7 @@ def by_injection(plan: Plan, fit: Fit, draws: list[Planets], depths: Floats) -> 
 def is_recovered(plan: Plan, fit: Fit, transit: Transit) -> bool:
     """Whether a whole search finds this planet, and calls it planet-like."""
     plan, found = _searched(plan, fit, transit)
-    periodic = (signal for signal in found.signals if not signal.is_single)
-    return any(_is_planet_like(characterise(plan, found, each), transit) for each in periodic)
+    return any(_is_planet_like(characterise(plan, found, x), transit) for x in found.periodic)
 
 
 def passes_vetting(plan: Plan, fit: Fit, transit: Transit) -> bool:

@@ -9,10 +9,11 @@ from .._model.evidence import lead
 from .._model.fit import Fit
 from .._model.refitting import refitted, with_noise, with_sinusoids
 from .._model.signals import Detection, Signal
+from .._noise.shapes import Transit
 from .._noise.sinusoids import LEAST_GAIN
 from .grid import SearchGrid
-from .orbits import Orbit, best_orbit
-from .own_dips import unrelated_dips
+from .orbits import best_orbit, fitted_signal, fitted_together
+from .own_dips import own_data, unrelated_dips
 from .replacing import replacing
 from .seeds import Seed
 
@@ -25,48 +26,50 @@ LARGEST_LOSS = 15
 
 def as_signal(grid: SearchGrid, fit: Fit, seed: Seed) -> Fit | None:
     """The fit with the seed as its last signal, in place of all that it would explain."""
-    starts, dropped = replacing(fit, seed)
-    tried = [(rest, x) for rest in starts if (x := best_orbit(grid, rest, seed.sign, seed.transit))]
+    (starts, dropped), sign = replacing(fit, seed), seed.sign
+    tried = [(rest, x) for rest in starts if (x := best_orbit(grid, rest, sign, seed.transit))]
     if not tried:
         return None
-    rest, orbit = min(tried, key=_misfit) if len(tried) > 1 else tried[0]
+    rest, orbit = (
+        min(tried, key=lambda x: _misfit(x[0], x[1], sign)) if len(tried) > 1 else tried[0]
+    )
     if seed.is_plain:
         # By least squares once more, as a Gaussian process would take up the error of a rough fit.
-        bare = Signal.of(orbit.transits, orbit.sign, Detection()).bare(rest.binned.bins)
+        bare = Signal.of(orbit, sign, Detection()).bare(rest.binned.bins)
         rest = with_noise(rest.plus(bare)).without(bare)
-        orbit = best_orbit(grid, rest, seed.sign, orbit.transits[0]) or orbit
-    new = _with_orbit(rest, orbit, dropped)
+        orbit = best_orbit(grid, rest, sign, orbit[0]) or orbit
+    new = _with_orbit(rest, orbit, sign, dropped)
     is_in_doubt = seed.is_absorbed and not seed.is_plain
     if is_in_doubt and lead(new, fit) < -LARGEST_LOSS * dropped.size:
         return None
-    return _fitted_in_turn(new, orbit, len(new.sinusoids) > len(rest.sinusoids) + 1)
+    return _fitted_in_turn(new, len(new.sinusoids) > len(rest.sinusoids) + 1)
 
 
-def _misfit(start: tuple[Fit, Orbit]) -> float:
-    rest, orbit = start
-    left = rest.data.signed(orbit.sign).minus_transits(orbit.transits)
+def _misfit(rest: Fit, orbit: list[Transit], sign: int) -> float:
+    left = rest.data.signed(sign).minus_transits(orbit)
     return float((left.white**2).sum() + LEAST_GAIN * len(rest.sinusoids))
 
 
-def _with_orbit(rest: Fit, orbit: Orbit, dropped: Floats) -> Fit:
+def _with_orbit(rest: Fit, orbit: list[Transit], sign: int, dropped: Floats) -> Fit:
     """The sinusoids that were dropped come back if they are still needed."""
-    signal = orbit.as_signal(rest, Detection())
-    dips = unrelated_dips(rest, orbit.sign, orbit.transits)
+    signal = fitted_signal(rest, orbit, sign, Detection())
+    dips = unrelated_dips(rest, sign, orbit)
     return with_sinusoids(replace(rest.plus(signal), dips=dips), dropped)
 
 
-def _fitted_in_turn(new: Fit, orbit: Orbit, is_rough: bool) -> Fit | None:
+def _fitted_in_turn(new: Fit, is_rough: bool) -> Fit | None:
     """`is_rough` if the orbit was fitted without sinusoids that have come back since."""
     for is_first in (round_ == 0 for round_ in range(MAX_ROUNDS - 1)):
         new = refitted(new)
         signal = new.signals[-1]
-        rest, old = new.without(signal), signal.primary
-        depth, error = orbit.data(rest).minus_transits(orbit.transits[1:]).depth_of(old)
+        rest, (old, *others) = new.without(signal), signal.transits
+        data = own_data(rest, signal.sign, signal.transits)
+        depth, error = data.minus_transits(others).depth_of(old)
         gain = old.depth_error / error - 1
         has_moved = abs(depth - old.depth) > max(SETTLED_DEPTH * old.depth, error)
         if not (has_moved or abs(gain) > SETTLED_SNR or (is_first and is_rough)):
             return new
-        if not (better := orbit.refitted(rest)):
+        if not (orbit := fitted_together(data, signal.transits)):
             return None
-        orbit, new = better, _with_orbit(rest, better, np.empty(0))
+        new = _with_orbit(rest, orbit, signal.sign, np.empty(0))
     return refitted(new)

@@ -54,7 +54,7 @@ def find_signals(plan: Plan) -> Findings:
     fit, limit = solution.fit, plan.options.limit
     found = contact_binary(plan, fit, solution.tail)
     singles = [characterise_single(fit, signal) for signal in fit.signals if signal.is_single]
-    periodic = [signal for signal in fit.signals if not signal.is_single]
+    periodic = fit.periodic
     has_more = len(found) + len(periodic) > limit
     with progress("Measuring", len(periodic)) as update:
         for done, signal in enumerate(periodic):

@@ -7,7 +7,7 @@ import numpy as np
 from .._model.evidence import lead
 from .._model.fit import Fit
 from .._model.priors import REFIT_PRICE, SINUSOID_ODDS
-from .._model.refitting import absorbing, with_events
+from .._model.refitting import absorbing
 from .._model.signals import Detection, Signal
 from .._noise.matched_filter import Matched
 from .._noise.sinusoids import are_harmonics
@@ -15,10 +15,9 @@ from .explanations import as_signal
 from .few_transits import few_transits_probability
 from .grid import SearchGrid
 from .harmonics import HARMONICS, harmonic_gains, harmonics_lead
-from .joint_fit import joined, owner_of, refitted_together
+from .joint_fit import among_the_others
 from .own_dips import own_data
 from .passes import Pass
-from .resonance import two_planets
 from .seeds import Seed, in_step
 
 
@@ -49,25 +48,7 @@ def best_explanation(this: Pass, seed: Seed) -> Fit | None:
 
     rivals = {"sinusoids": over_harmonics} | {name: margin}
     found = replace(signal, detection=Detection(probability, this.sde(max(score, vouched)), rivals))
-    return _among_the_others(this, new.swapping(signal, found), found)
-
-
-def _among_the_others(this: Pass, fit: Fit, signal: Signal) -> Fit:
-    """Join the signal to one that it keeps step with, split it in two, or refit those it meets."""
-    grid = this.plan.grid
-    if owner := owner_of(fit.without(signal), signal):
-        fit, signal = joined(grid, fit, owner, signal)
-    planets = []
-    for data, planet in two_planets(grid, fit.without(signal), signal):
-        score = float(grid.score(data, planet.period, planet.epoch, planet.duration))
-        if (probability := this.probability(score)) <= this.threshold:
-            detection = replace(signal.detection, probability=probability, sde=this.sde(score))
-            planets.append(Signal.fitted(data, [planet], signal.sign, detection))
-    if planets:
-        fit, signal = with_events(fit.swapping(signal, *planets)), planets[-1]
-    elif owner:
-        return fit
-    return refitted_together(grid, fit, signal) if len(fit.periods) > 1 else fit
+    return among_the_others(grid, new.swapping(signal, found))
 
 
 def _best_rival(fit: Fit, seed: Seed, signal: Signal) -> tuple[Fit, str, float]:

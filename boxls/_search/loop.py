@@ -12,6 +12,7 @@ from .._significance.tail import Tail
 from .absorbed import absorbed_seeds
 from .dip_survey import DipSurvey
 from .few_transits import pair_among
+from .joint_fit import with_second_eclipse
 from .judging import best_explanation
 from .passes import Pass
 from .plan import Plan
@@ -60,6 +61,12 @@ def _improved(this: Pass, failed: list[Seed]) -> Fit | None:
             return better
         if seed.is_absorbed:
             failed.append(seed)
+    if better := with_second_eclipse(this.plan.grid, this.fit):
+        return better
+    for survey in this.dip_surveys:
+        pair = pair_among(survey, this.plan.grid.periods, this.threshold)
+        if pair and (better := best_explanation(this, pair)):
+            return better
     # Single transits may have hidden a weaker period, so the residual is folded once more.
     singles = single_transits(this.dip_surveys, this.threshold)
     return with_singles(this.fit, singles) if singles else None
@@ -85,9 +92,6 @@ def _seeds(this: Pass, failed: list[Seed]) -> Iterator[Seed]:
             probability, may_gain = this.probability(seed.score), seed.has_dips or not fit.is_plain
             if probability <= this.threshold or (may_gain and probability < WORTH_REFITTING):
                 yield replace(seed, probability=probability)
-    for survey in this.dip_surveys:
-        if pair := pair_among(survey, grid.periods, this.threshold):
-            yield pair
 
 
 def _solution(fit: Fit, last: Pass) -> Solution:
