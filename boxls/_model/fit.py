@@ -20,6 +20,7 @@ from .._noise.points import runs
 from .._noise.sinusoids import Sinusoids
 from .._noise.terms import NoiseModel
 from .binned import Binned
+from .priors import SINUSOID_ODDS
 from .signals import Signal
 
 # The templates tried in a run of bins: shares of its length, and places in the room that is left.
@@ -64,6 +65,11 @@ class Fit:
         """Whether the star has shown nothing but white, Gaussian noise."""
         is_white = self.noise.parameters.size == 1 and not self.sinusoids
         return is_white and len(runs(self.flares)[0]) <= 1 + CHANCE_FLARES * self.flares.size
+
+    @property
+    def sinusoid_odds(self) -> float:
+        """The log of those for sinusoids, over a transit. They need a star that varies anyway."""
+        return 0 if self.is_plain else SINUSOID_ODDS
 
     @property
     def periodic(self) -> list[Signal]:

@@ -94,11 +94,16 @@ def are_harmonics(
     return np.abs(cycles - np.maximum(np.rint(cycles), 1)) * baseline / period < HARMONIC_DRIFT
 
 
+def least_peak(n_frequencies: int, n_known: int) -> float:
+    """The chi-square from which a sinusoid is taken, on a star that has shown so many."""
+    return float(2 * np.log(n_frequencies) + MARGIN / (2 if n_known >= RICH_SPECTRUM else 1))
+
+
 def find_peaks(covariance: Covariance, white: Floats, n_known: int) -> tuple[Floats, Floats]:
     """The next batch: frequencies, and the gain in chi-square of each, strongest first."""
     points, used = covariance.points, covariance.used
     frequency, power = periodogram(points.time[used], white[used], points.cadence)
-    threshold = 2 * np.log(power.size) + MARGIN / (2 if n_known >= RICH_SPECTRUM else 1)
+    threshold = least_peak(power.size, n_known)
     peaks = 1 + np.flatnonzero(
         (power[1:-1] > np.maximum(power[2:], power[:-2])) & (power[1:-1] > threshold)
     )

@@ -14,6 +14,7 @@ from .._noise.events import STRONG_SNR
 from .._noise.matched_filter import EventStatistics
 from .._noise.points import Points
 from .._noise.shapes import Transit
+from .._noise.sinusoids import least_peak
 from .._periodogram.box_range import SOLAR_DUTY_CYCLE
 from .._runtime.progress import progress
 from .._runtime.warning import collect_warnings
@@ -165,9 +166,11 @@ def _beats_harmonics(plan: Plan, fit: Fit, transit: Transit, depths: Floats) -> 
     deepest = depths.max()
     tried = [harmonic_gains(data.minus(-k * deepest * shape), transit) for k in (-1, 0, 1)]
     gains = np.vander(depths / deepest, 3) @ np.polyfit([-1, 0, 1], tried, 2)
+    # Once a harmonic is strong enough to be absorbed, the transit must also overcome the odds.
+    odds = fit.sinusoid_odds * (gains.max(axis=1) > least_peak(bins.size, len(fit.sinusoids)))
     return [
-        harmonics_lead(each, (depth + offset) / error, transit, plan.grid.baseline)[0] < 0
-        for each, depth in zip(gains.clip(0), depths, strict=True)
+        harmonics_lead(each, (depth + offset) / error, transit, plan.grid.baseline)[0] < -needed
+        for each, depth, needed in zip(gains.clip(0), depths, odds, strict=True)
     ]
 
 

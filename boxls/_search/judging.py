@@ -6,7 +6,7 @@ import numpy as np
 
 from .._model.evidence import lead
 from .._model.fit import Fit
-from .._model.priors import REFIT_PRICE, SINUSOID_ODDS
+from .._model.priors import REFIT_PRICE
 from .._model.refitting import absorbing
 from .._model.signals import Detection, Signal
 from .._noise.matched_filter import Matched
@@ -74,11 +74,9 @@ def _refitted_score(grid: SearchGrid, data: Matched, new: Fit, seed: Seed, margi
     transit = (signal := new.signals[-1]).primary
     place = transit.period, transit.epoch, transit.duration
     score = float(grid.score(data.evenly_timed(transit), *place, transit.profile))
-    # Sinusoids are favoured only if the star varies anyway.
-    odds = 0 if new.is_plain else SINUSOID_ODDS
     # A refit counts only as far as the evidence bears it out. But what plainly beats the sinusoids
     # that held it is as significant as they were.
-    if seed.is_plain or not seed.is_absorbed or margin < odds:
+    if seed.is_plain or not seed.is_absorbed or margin < new.sinusoid_odds:
         bonus = float(grid.bonus(transit.period, transit.duration))
         score = min(score, 2 * (margin + signal.price) + bonus)
     return score - 2 * REFIT_PRICE
