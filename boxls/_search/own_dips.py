@@ -4,7 +4,7 @@ import numpy as np
 
 from .._inputs.series import Mask
 from .._model.fit import Fit
-from .._model.signals import reach_of
+from .._model.signals import window_of
 from .._noise.matched_filter import Matched
 from .._noise.points import median, runs
 from .._noise.shapes import Transit
@@ -15,10 +15,19 @@ UNRELATED_RATIO, UNRELATED_SIGMA, UNRELATED_SHARE = 2, 3, 0.25
 
 
 def unrelated_dips(fit: Fit, sign: int, transits: list[Transit]) -> Mask:
-    """The strong dips that are not these transits."""
+    """The strong dips that lie beside these transits, or make a few of them far too deep."""
     if not fit.dips.any():
         return fit.dips
-    return fit.dips & ~_dips_on(fit, transits) | _far_too_deep(fit, sign, transits[0])
+    bins, primary, (first, end) = fit.binned.bins, transits[0], runs(fit.dips)
+    cycle, sums = fit.data.signed(sign).each_transit(primary)
+    usual = UNRELATED_RATIO * max(median(sums.depth), 0) if cycle.size else 0
+    deep = cycle[(sums.depth - usual) * np.sqrt(sums.b) > UNRELATED_SIGMA]
+    is_usual = ~np.isin(primary.cycle(bins.time), deep) | (deep.size > UNRELATED_SHARE * cycle.size)
+    window = window_of([primary], bins) & is_usual | window_of(transits[1:], bins)
+    # A dip may be wider than a rough template, so it goes by its middle.
+    unrelated = fit.dips.copy()
+    unrelated[fit.dips] = np.repeat(~window[(first + end - 1) // 2], end - first)
+    return unrelated & ~(primary.contains(bins.time) & is_usual)
 
 
 def own_data(fit: Fit, sign: int, transits: list[Transit]) -> Matched:
@@ -26,34 +35,3 @@ def own_data(fit: Fit, sign: int, transits: list[Transit]) -> Matched:
     if not (unrelated := unrelated_dips(fit, sign, transits)).any():
         return fit.data.signed(sign)
     return fit.covariance_without(fit.flares | unrelated).match(sign * fit.residual)
-
-
-def _dips_on(fit: Fit, transits: list[Transit]) -> Mask:
-    """The strong dips whose middles are in transit."""
-    time, (first, end) = fit.binned.bins.time, runs(fit.dips)
-    middle = (time[first] + time[end - 1]) / 2
-    is_on = np.any(
-        [
-            each.contains(middle, (reach_of(each) - each.duration / 2 + fit.binned.width) / 2)
-            for each in transits
-        ],
-        axis=0,
-    )
-    inside = np.any([each.contains(time) for each in transits], axis=0)
-    return fit.binned.bins.within(time[first[is_on]], time[end[is_on] - 1]) | (fit.dips & inside)
-
-
-def _far_too_deep(fit: Fit, sign: int, transit: Transit) -> Mask:
-    """The strong dips that lie on a few of the transits by chance."""
-    none, time = np.zeros(fit.dips.size, bool), fit.binned.bins.time
-    if not fit.dips.any() or (each := fit.data.signed(sign).each_transit(transit))[0].size < 4:
-        return none
-    cycle, sums = each
-    usual = UNRELATED_RATIO * max(median(sums.depth), 0)
-    is_deep = (sums.depth - usual) * np.sqrt(sums.b) > UNRELATED_SIGMA
-    if not 0 < np.count_nonzero(is_deep) <= UNRELATED_SHARE * cycle.size:
-        return none
-    first, end = runs(fit.dips)
-    middle, reach = transit.middle(cycle[is_deep])[:, None], reach_of(transit)
-    is_met = ((time[first] < middle + reach) & (time[end - 1] > middle - reach)).any(axis=0)
-    return fit.binned.bins.within(time[first[is_met]], time[end[is_met] - 1])
