@@ -34,15 +34,12 @@ def among_the_others(grid: SearchGrid, fit: Fit) -> Fit:
 
 
 def with_second_eclipse(grid: SearchGrid, fit: Fit) -> Fit | None:
-    """At any phase, if that explains more. A planet that is not yet in the fit could mimic one."""
+    """At any phase. This comes last, as a planet that is not yet in the fit could mimic one."""
     for old in (each for each in fit.periodic if len(each.eclipses) == 1):
         rest = fit.without(old)
         if len(orbit := with_secondary(grid, rest, old.sign, old.primary, is_circular=False)) > 1:
-            new = with_events(
-                fit.swapping(old, fitted_signal(rest, orbit, old.sign, old.detection))
-            )
-            if log_evidence(new) > log_evidence(fit):
-                return new
+            binary = fitted_signal(rest, orbit, old.sign, old.detection)
+            return with_events(fit.swapping(old, binary))
     return None
 
 

@@ -15,7 +15,7 @@ from .._noise.shapes import Transit
 from .._vetting.secondary import second_dip
 from .grid import SearchGrid
 from .own_dips import own_data
-from .periods import likeliest_period
+from .periods import likeliest_period, multiples
 from .refine import settled
 from .seeds import in_step
 
@@ -48,12 +48,13 @@ def with_secondary(
     grid: SearchGrid, fit: Fit, sign: int, primary: Transit, is_circular: bool
 ) -> list[Transit]:
     """The primary and any second eclipse, which must be opposite to it if `is_circular`."""
-    # Among so many phases, some would line up two glitches.
-    data = fit.data if is_circular else fit.clipped
-    second = second_dip(data.signed(sign).minus_transits([primary]), primary)
-    if not (second and second.is_significant):
+    rest = fit.data.signed(sign).minus_transits([primary])
+    if not ((second := second_dip(rest, primary)) and second.is_significant):
         return [primary]
-    if is_circular and abs(second.phase - 0.5) * primary.period > primary.duration:
+    # Unrelated dips would seldom be opposite, and would come in only some of the cycles.
+    if abs(second.phase - 0.5) * primary.period > primary.duration and (
+        is_circular or multiples(rest, second.transit, grid.baseline)[0].argmax()
+    ):
         return [primary]
     dips = sorted([primary, second.transit], key=_strength, reverse=True)
     return as_binary(grid, own_data(fit, sign, [primary, second.transit]), *dips) or [primary]

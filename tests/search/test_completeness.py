@@ -37,6 +37,14 @@ def test_injection_agrees(bls, found):
     assert_allclose(tried.fraction[0], found.fraction[1, columns], atol=0.25)
 
 
+def test_the_filter_is_not_too_hopeful_where_a_transit_looks_like_a_sinusoid(bls):
+    depths = np.geomspace(2e-4, 8e-3, 30)
+    (foretold,) = bls.completeness(0.11, depths).fraction
+    columns = np.abs(foretold - [[0.3], [0.5], [0.8]]).argmin(axis=1)
+    tried = bls.completeness(0.11, depths[columns], method="injection", n_trials=24)
+    assert -0.25 < foretold[columns].mean() - tried.fraction.mean() < 0.1
+
+
 def test_a_planet_that_is_there_is_taken_out_first(found):
     host = BoxFitLS(T, noisy(spots(T) / 10 + dips(3.37, 0.02, t=T), t=T))
     assert np.abs(host.completeness(PERIODS, DEPTHS).fraction - found.fraction).mean() < 0.04

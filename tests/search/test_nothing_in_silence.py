@@ -142,6 +142,35 @@ def test_a_planet_is_not_dropped_for_two_deeper_transits_of_its_neighbours(seed)
     assert periods(searched(t, signal, seed)) == pytest.approx(list(true), rel=3e-3)
 
 
+@pytest.mark.parametrize("seed", range(8, 20))
+@pytest.mark.parametrize(
+    "true", [{1.1186: 25, 3.3581: 60, 5.6008: 60, 7.473: 50}, {0.8153: 22, 2.449: 60, 4.9039: 32}]
+)
+def test_a_chain_within_a_thousandth_of_its_resonances_is_no_binary(true, seed):
+    """Each planet keeps nearly one phase in the others' folds, as a second eclipse would."""
+    rng, t = np.random.default_rng(seed), sector()
+    signal = sum(
+        with_snr(exposed(each, each * rng.random(), 0.056 * each ** (1 / 3), t), snr)
+        for each, snr in true.items()
+    )
+    result = searched(t, signal, seed)
+    assert periods(result) == pytest.approx(list(true), rel=3e-3)
+    assert {each.verdict for each in result.candidates} == {"planet-like"}
+
+
+@pytest.mark.parametrize("snr", [10, 40, 400])
+@pytest.mark.parametrize("phase", [0.12, 0.32, 0.47, 0.83])
+def test_an_eccentric_binary_beside_a_planet_keeps_its_second_eclipse(phase, snr):
+    t = sector()
+    first, second = (exposed(3.1, 0.5 + 3.1 * each, 0.12, t) for each in (0, phase))
+    signal = with_snr(3 * first + second, 3.2 * snr) + with_snr(exposed(1.37, 0.2, 0.07, t), 30)
+    found = sorted((each.period, each.verdict) for each in searched(t, signal, 0).candidates)
+    assert found == [
+        (pytest.approx(1.37, rel=1e-3), "planet-like"),
+        (pytest.approx(3.1, rel=1e-3), "binary"),
+    ]
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_a_binary_of_any_width_is_a_binary(seed):
     """At S/N 100 to 3,000."""
