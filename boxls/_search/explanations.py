@@ -1,6 +1,7 @@
 """Explain a seed as a planet or a binary, with the rest of the model refitted under it."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -30,9 +31,7 @@ def as_signal(grid: SearchGrid, fit: Fit, seed: Seed) -> Fit | None:
     tried = [(rest, x) for rest in starts if (x := best_orbit(grid, rest, sign, seed.transit))]
     if not tried:
         return None
-    rest, orbit = (
-        min(tried, key=lambda x: _misfit(x[0], x[1], sign)) if len(tried) > 1 else tried[0]
-    )
+    rest, orbit = min(tried, key=partial(_misfit, sign)) if len(tried) > 1 else tried[0]
     if seed.is_plain:
         # By least squares once more, as a Gaussian process would take up the error of a rough fit.
         bare = Signal.of(orbit, sign, Detection()).bare(rest.binned.bins)
@@ -45,7 +44,8 @@ def as_signal(grid: SearchGrid, fit: Fit, seed: Seed) -> Fit | None:
     return _fitted_in_turn(new, len(new.sinusoids) > len(rest.sinusoids) + 1)
 
 
-def _misfit(rest: Fit, orbit: list[Transit], sign: int) -> float:
+def _misfit(sign: int, start: tuple[Fit, list[Transit]]) -> float:
+    rest, orbit = start
     left = rest.data.signed(sign).minus_transits(orbit)
     return float((left.white**2).sum() + LEAST_GAIN * len(rest.sinusoids))
 

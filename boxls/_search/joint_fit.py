@@ -34,12 +34,15 @@ def among_the_others(grid: SearchGrid, fit: Fit) -> Fit:
 
 
 def with_second_eclipse(grid: SearchGrid, fit: Fit) -> Fit | None:
-    """At any phase. This comes last, as a planet that is not yet in the fit could mimic one."""
+    """At any phase, if that explains more. A planet that is not yet in the fit could mimic one."""
     for old in (each for each in fit.periodic if len(each.eclipses) == 1):
         rest = fit.without(old)
         if len(orbit := with_secondary(grid, rest, old.sign, old.primary, is_circular=False)) > 1:
-            binary = fitted_signal(rest, orbit, old.sign, old.detection)
-            return with_events(fit.swapping(old, binary))
+            new = with_events(
+                fit.swapping(old, fitted_signal(rest, orbit, old.sign, old.detection))
+            )
+            if log_evidence(new) > log_evidence(fit):
+                return new
     return None
 
 
@@ -50,25 +53,25 @@ def _refitted_together(grid: SearchGrid, fit: Fit, signals: list[Signal]) -> Fit
     """
     bins, snr_before = fit.binned.bins, [each.primary.snr for each in signals]
     for index, old in enumerate(signals):
-        fit = fit.swapping(old, bare := old.bare(bins))
-        signals[index] = bare
+        signals[index] = old.bare(bins)
+        fit = fit.swapping(old, signals[index])
     for is_apart in (True, False):
         for index, old in enumerate(signals):
             others = [each.primary for each in signals if is_apart and each is not old]
             data = fit.without(old).data.signed(old.sign).minus_transits(old.transits[1:])
             primary = best_transit(apart_from(others, data, old.primary), old.primary)
-            signals[index] = Signal.of([primary, *old.transits[1:]], old.sign, old.detection).bare(
-                bins
-            )
+            moved = Signal.of([primary, *old.transits[1:]], old.sign, old.detection)
+            signals[index] = moved.bare(bins)
             fit = fit.swapping(old, signals[index])
     for old, snr in zip(signals, snr_before, strict=True):
         rest = fit.without(old)
         orbit = best_orbit(grid, rest, old.sign, old.primary, is_circular=len(old.eclipses) == 1)
-        new = [fitted_signal(rest, orbit, old.sign, old.detection)] if orbit else []
+        new = fitted_signal(rest, orbit, old.sign, old.detection) if orbit else None
         # One is dropped if it has lost half of its S/N, and the rest is not worth its price.
-        fit = fit.swapping(
-            old, *(x for x in new if x.primary.snr**2 > min(snr**2 / 4, 2 * x.price))
-        )
+        if new and new.primary.snr**2 > min(snr**2 / 4, 2 * new.price):
+            fit = fit.swapping(old, new)
+        else:
+            fit = rest
     return fit
 
 
@@ -78,9 +81,8 @@ def _joined(grid: SearchGrid, fit: Fit, owner: Signal, other: Signal) -> Fit | N
     # A second eclipse fits half of its period too, if the primary hides the dips that this adds.
     hidden = part.middle(part.cycle(np.array(primary.epoch)))
     if in_step(primary, part, grid.baseline, 2) and primary.contains(hidden, part.duration / 2):
-        part = replace(
-            part, period=2 * part.period, epoch=float(hidden) + part.period, o_minus_c=None
-        )
+        seen = float(hidden) + part.period
+        part = replace(part, period=2 * part.period, epoch=seen, o_minus_c=None)
     if owner.sign != other.sign or not in_step(primary, part, grid.baseline):
         return None
     rest, more = fit.without(owner).without(other), owner.transits[1:] + other.transits[1:]

@@ -15,7 +15,7 @@ from .._noise.shapes import Transit
 from .._vetting.secondary import second_dip
 from .grid import SearchGrid
 from .own_dips import own_data
-from .periods import likeliest_period, multiples
+from .periods import likeliest_period
 from .refine import settled
 from .seeds import in_step
 
@@ -38,9 +38,8 @@ def best_orbit(
         data = fit.covariance.match(sign * values)
     known = [each for signal in fit.signals for each in signal.transits]
     primary = likeliest_period(grid, apart_from(known, data, start), start, fit.periods)
-    primary = best_timed_transit(
-        own if primary is start else own_data(fit, sign, [primary]), primary
-    )
+    own = own if primary is start else own_data(fit, sign, [primary])
+    primary = best_timed_transit(own, primary)
     return with_secondary(grid, fit, sign, primary, is_circular) if primary.depth > 0 else []
 
 
@@ -48,13 +47,12 @@ def with_secondary(
     grid: SearchGrid, fit: Fit, sign: int, primary: Transit, is_circular: bool
 ) -> list[Transit]:
     """The primary and any second eclipse, which must be opposite to it if `is_circular`."""
-    rest = fit.data.signed(sign).minus_transits([primary])
-    if not ((second := second_dip(rest, primary)) and second.is_significant):
+    # Among so many phases, some would line up two glitches.
+    data = fit.data if is_circular else fit.clipped
+    second = second_dip(data.signed(sign).minus_transits([primary]), primary)
+    if not (second and second.is_significant):
         return [primary]
-    # Unrelated dips would seldom be opposite, and would come in only some of the cycles.
-    if abs(second.phase - 0.5) * primary.period > primary.duration and (
-        is_circular or multiples(rest, second.transit, grid.baseline)[0].argmax()
-    ):
+    if is_circular and abs(second.phase - 0.5) * primary.period > primary.duration:
         return [primary]
     dips = sorted([primary, second.transit], key=_strength, reverse=True)
     return as_binary(grid, own_data(fit, sign, [primary, second.transit]), *dips) or [primary]
