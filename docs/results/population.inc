@@ -7,8 +7,8 @@
             contact or ellipsoidal binaries reported 97.9%   95 of 97
            pulsators with their variability reported 93.4% 567 of 607
 injected planets of S/N 15 to 200 found, field stars 99.7% 366 of 367
-                               the same in pulsators 99.1% 561 of 566
-   injected resonant systems found, and nothing else 97.4% 114 of 117
+                               the same in pulsators 98.9% 560 of 566
+   injected resonant systems found, and nothing else 98.3% 115 of 117
                      false planets, quiet TESS stars  0.4%  5 of 1335
                 false planets, unselected TESS stars  0.8%   1 of 126
                             false planets, pulsators  1.2%   7 of 607
